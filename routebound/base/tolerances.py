@@ -34,6 +34,9 @@ ROUND_UP = 1e-6
 ROUND_OFF = 1e-12
 """Relative error allowed for in a sum of floating-point numbers."""
 
+LAST_DIGITS = 1e-15
+"""Relative error of a few operations on floating-point numbers."""
+
 GAP = 1e-7
 """A relative gap this small is closed. It does not apply to whole objectives below 1e10."""
 
@@ -46,3 +49,13 @@ def loosened(limit: Limit) -> Limit:
         size = np.abs(limit)
         return limit + np.maximum(LIMIT * np.minimum(size, _LARGE_LIMIT), ROUND_OFF * size)
     return limit + max(LIMIT * min(abs(limit), _LARGE_LIMIT), ROUND_OFF * abs(limit))
+
+
+def tightened(amount: Limit) -> Limit:
+    """The limit within which `amount` is the largest that counts: the inverse of `loosened`.
+
+    It errs in the `LAST_DIGITS` at most, and then to the side of allowing `amount`.
+    """
+    finite = np.where(np.isfinite(amount), amount, 0.0)
+    limit = amount - (loosened(finite) - finite) + LAST_DIGITS * np.abs(finite)
+    return limit if isinstance(amount, np.ndarray) else float(limit)

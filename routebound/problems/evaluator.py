@@ -72,13 +72,15 @@ def route_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
             yield f"a vehicle from depot {ids[fleet.depot]} may not stop at {ids[stop]}"
         elif arrival > loosened(rules.deadline[stop]):
             yield (
-                f"stop {ids[stop]} is reached at {arrival:.10g}, "
-                f"after its limit of {rules.deadline[stop]:.10g}"
+                f"stop {ids[stop]} is reached at {rules.moment_text(arrival)}, "
+                f"after its limit of {rules.moment_text(rules.deadline[stop])}"
             )
     if schedule.load > loosened(fleet.capacity):
         yield f"load {schedule.load:.10g} exceeds capacity {fleet.capacity:.10g}"
     if schedule.finish > loosened(fleet.latest_finish):
-        yield f"it takes {schedule.finish:.10g}, over the limit of {fleet.latest_finish:.10g}"
+        start = rules.release[fleet.depot]
+        taken, allowed = schedule.finish - start, fleet.latest_finish - start
+        yield f"it takes {taken:.10g}, over the limit of {allowed:.10g}"
 
 
 def is_feasible_route(rules: Rules, route: Route) -> bool:

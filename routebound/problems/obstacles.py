@@ -66,13 +66,14 @@ def _why_not(rules: Rules, fleet: Fleet, client: int, arrival: float, rest: floa
         return "no arcs lead to it and on to the route's end; add the missing travel times"
     if arrival > loosened(rules.deadline[client]):
         return (
-            f"it cannot be reached before {arrival:g}, but its limit is "
-            f"{rules.deadline[client]:g}; raise the limit or remove the stop"
+            f"it cannot be reached before {rules.moment_text(arrival)}, but its limit is "
+            f"{rules.moment_text(rules.deadline[client])}; raise the limit or remove the stop"
         )
     if arrival + rest > loosened(fleet.latest_finish):
+        start = rules.release[fleet.depot]
         return (
-            f"a route that serves it takes at least {arrival + rest:g}, but the limit is "
-            f"{fleet.latest_finish:g}; raise the limit or remove the stop"
+            f"a route that serves it takes at least {arrival + rest - start:g}, but the limit is "
+            f"{fleet.latest_finish - start:g}; raise the limit or remove the stop"
         )
     return None
 

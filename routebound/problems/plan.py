@@ -22,7 +22,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Schedule:
-    """A route as driven."""
+    """A route as driven. Its moments are counted from `Rules.origin`."""
 
     route: Route
     arrivals: tuple[float, ...]

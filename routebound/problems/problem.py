@@ -16,7 +16,7 @@ from routebound.problems.evaluator import evaluate
 from routebound.problems.instance import Instance, NodeId
 from routebound.problems.obstacles import find_obstacle
 from routebound.problems.plan import Evaluation, Plan, Route
-from routebound.problems.rules import Costs, Fleet, Rules
+from routebound.problems.rules import Costs, Fleet, Rules, counted_from
 
 
 class Problem(Checked):
@@ -134,7 +134,7 @@ class RoutingProblem(Problem):
 
     def _check_regret_is_defined(self, rules: Rules) -> None:
         """Vehicles must leave at time 0, and each stop that has a way in needs a direct time."""
-        if rules.release[list(rules.depots)].any():
+        if rules.origin or rules.release[list(rules.depots)].any():
             raise self._refusal("release")
         for client in rules.clients[np.isinf(rules.direct[rules.clients])]:
             if np.isfinite(rules.travel[:, client]).sum() > 1:
@@ -156,6 +156,8 @@ class RoutingProblem(Problem):
         is_client = np.ones(len(instance), dtype=bool)
         is_client[[*depots, *others]] = False
         release, deadline = self._by_node("release", 0.0), self._by_node("deadline", math.inf)
+        origin = float(release[depots].min())
+        release, deadline = counted_from(origin, release, deadline)
         capacity, length = self._capacity(), self._limit("max_length")
         fleets = tuple(
             Fleet(
@@ -180,6 +182,7 @@ class RoutingProblem(Problem):
             release,
             deadline,
             self._limit("vehicles"),
+            origin=origin,
         )
 
     def _capacity(self) -> float | None:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from routebound.base.arrays import Bools, Floats, Ints, is_whole
+from routebound.base.tolerances import Limit, loosened, tightened
 from routebound.problems.instance import NodeId
 
 
@@ -47,6 +48,7 @@ class Rules:
 
     A vehicle leaves its depot at the depot's `release`. It must reach each stop by the
     `deadline`, waits for the `release`, and stays for the `service` time. Arrays are by node.
+    Every moment, here and in a `Schedule`, is counted from `origin`.
     """
 
     ids: tuple[NodeId, ...]
@@ -62,6 +64,21 @@ class Rules:
     """A limit on all fleets together."""
     reload: bool = False
     """Whether a vehicle may pass its own depot to empty or refill."""
+    origin: float = 0.0
+    """When the first vehicle may leave, on the instance's clock."""
+
+    def on_clock(self, moment: Limit) -> Limit:
+        """A moment as the instance counts it, which is how results give it."""
+        return self.origin + moment
+
+    def moment_text(self, moment: float) -> str:
+        """A moment as every message gives it."""
+        return f"{self.on_clock(moment):.{15 if self.origin else 10}g}"
+
+    def since_leaving(self, fleet: Fleet, limit: Limit) -> Limit:
+        """A limit on a moment as one on a fleet's time out, which allows just as much."""
+        start = float(self.release[fleet.depot])
+        return tightened(loosened(limit) - start) if start else limit
 
     @cached_property
     def depots(self) -> tuple[int, ...]:
@@ -109,6 +126,16 @@ class Rules:
             terms_by_node += [self.service, self.release]
         present = (term for term in terms_by_node if term is not None)
         return is_whole(np.array(terms)) and all(map(is_whole, present))
+
+
+def counted_from(origin: float, release: Floats, deadline: Floats) -> tuple[Floats, Floats]:
+    """Windows on a clock that starts at `origin`.
+
+    A fraction on a late clock has lost its last digits, so deadlines are given those back.
+    """
+    exact = not origin or (is_whole(release) and is_whole(deadline))
+    lost = 0.0 if exact else 2 * np.spacing(origin)
+    return np.maximum(release - origin, 0.0), deadline - origin + lost
 
 
 def reached_by(rules: Rules, latest: Floats) -> Rules:

@@ -9,14 +9,17 @@ from typing import Any
 
 import numpy as np
 import pyvrp
+from pyvrp.constants import MAX_VALUE
 
 from routebound.base.arrays import Floats, Ints, is_whole
+from routebound.base.tolerances import ROUND_OFF
 from routebound.problems.plan import Plan, Route
 from routebound.problems.rules import Rules
 
 _PRECISION = 1e5
 """A typical fractional value is scaled to about this."""
 _FAR = 2**36
+"""A missing arc. With PyVRP's own largest value, a penalty on some of them would overflow."""
 _NEVER = 2**50
 
 
@@ -32,6 +35,8 @@ class PyvrpModel:
         self._per_time = _scale(
             np.quantile(rules.direct[rules.clients], [0.25], method="lower"), *times
         )
+        if (last := rules.release.max() * self._per_time) > MAX_VALUE:
+            self._per_time /= 10.0 ** math.ceil(math.log10(last / MAX_VALUE))
         capacities = np.array([fleet.capacity for fleet in rules.fleets])
         self._loaded = bool(capacities.min() < rules.demand.sum())
         # PyVRP's penalties have a fixed range, so a unit of load should be worth about one of time.
@@ -84,7 +89,7 @@ class PyvrpModel:
 
     def _client(self, node: int) -> pyvrp.Client:
         rules, per_time = self._rules, self._per_time
-        opens = int(_up(rules.release[node] * per_time))
+        opens = int(_up(rules.release[node] * per_time, MAX_VALUE))
         return pyvrp.Client(
             node,
             delivery=[int(_up(rules.demand[node] * self._per_load))] if self._loaded else [],
@@ -95,7 +100,7 @@ class PyvrpModel:
 
     def _vehicles(self, position: int, end: int, profile: int) -> pyvrp.VehicleType:
         rules, fleet = self._rules, self._rules.fleets[position]
-        start = int(_up(rules.release[fleet.depot] * self._per_time))
+        start = int(_up(rules.release[fleet.depot] * self._per_time, MAX_VALUE))
         return pyvrp.VehicleType(
             max(1, rules.most_routes_of(fleet)),
             [_down(fleet.capacity * self._per_load)] if self._loaded else [],
@@ -124,9 +129,9 @@ def _scale(typical: Floats, *exact: Floats) -> float:
     return min(wanted, max(1.0, wanted / 100)) if all(map(is_whole, exact)) else wanted
 
 
-def _up(values: Floats) -> Ints:
-    return np.minimum(np.ceil(values * (1 - 1e-12)), _FAR).astype(np.int64)
+def _up(values: Floats, most: int = _FAR) -> Ints:
+    return np.minimum(np.ceil(values * (1 - ROUND_OFF)), most).astype(np.int64)
 
 
 def _down(limit: float) -> int:
-    return math.floor(min(limit * (1 + 1e-12), _NEVER))
+    return math.floor(min(limit * (1 + ROUND_OFF), _NEVER))

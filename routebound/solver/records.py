@@ -28,7 +28,7 @@ def route_record(problem: RoutingProblem, schedule: Schedule) -> RouteRecord:
     return RouteRecord(
         depot=rules.ids[fleet.depot],
         stops=tuple(rules.ids[stop] for stop in stops),
-        arrivals=_numbers(arrivals),
+        arrivals=_numbers(rules.on_clock(arrivals)),
         regrets=_numbers(regrets) if "regret" in problem.kind else None,
         end=None if end is None else rules.ids[end],
         length=tidy(schedule.length) or 0,

@@ -24,11 +24,11 @@ def query_of(problem: Orienteering, position: int = 0) -> Query:
     rules = problem.rules
     fleet, clients = rules.fleets[position], rules.clients
     start = rules.release[fleet.depot]
-    budget = float(fleet.latest_finish - start)
+    budget = float(rules.since_leaving(fleet, fleet.latest_finish))
     regret = math.inf if problem.max_regret is None else problem.max_regret
 
     deadline = np.full(len(rules.ids), math.inf)
-    deadline[clients] = rules.deadline[clients] - start
+    deadline[clients] = rules.since_leaving(fleet, rules.deadline[clients])
     if fleet.end is None:
         deadline = np.minimum(deadline, budget - rules.service)
     deadline[clients[~fleet.serves[clients] | (rules.most_routes == 0)]] = -1.0

@@ -36,7 +36,8 @@ class FleetQuery:
         start, service = rules.release[own.depot], rules.service[nodes]
         distances = rules.travel[np.ix_(nodes, nodes)] + service[:, None]
         np.fill_diagonal(distances, 0.0)
-        budget, deadline = own.latest_finish - start, rules.deadline[nodes] - start
+        budget = rules.since_leaving(own, own.latest_finish)
+        deadline = rules.since_leaving(own, rules.deadline[nodes])
         if own.end is None and service.any():
             deadline = np.minimum(deadline, budget - service)
         deadline[0] = math.inf
