@@ -44,7 +44,7 @@ def run_simplex(highs: Any, clock: Clock) -> Any:
     """
     # HiGHS's limit is on the sum of all LP runs of one object.
     highs.setOptionValue("time_limit", highs.getRunTime() + _UNWATCHED_SECONDS)
-    highs.run()
+    _run(highs)
     if highs.getModelStatus() == Status.kTimeLimit and not clock.expired:
         highs.setOptionValue("time_limit", highspy.kHighsInf)
         run_watched(highs, highs.cbSimplexInterrupt, clock)
@@ -59,9 +59,24 @@ def run_watched(highs: Any, callback: Any, clock: Clock) -> None:
 
     callback.subscribe(poll)
     try:
-        highs.run()
+        _run(highs)
     finally:
         callback.unsubscribe(poll)
+
+
+def _run(highs: Any) -> None:
+    """Run without starting a thread, and leave the calling thread as it was.
+
+    The first run on a thread gives it a scheduler, by default with half the cores, and a later run
+    there fails if it asks for another number. So ours is removed, and a host's is used as it is.
+    """
+    is_first = not highspy.Highs.getThreadSchedulerNumThreads()
+    highs.setOptionValue("threads", 1 if is_first else 0)
+    try:
+        highs.run()
+    finally:
+        if is_first:
+            highspy.Highs.resetThreadScheduler(True)
 
 
 def _compressed(matrix: Any) -> tuple[np.ndarray, ...]:
