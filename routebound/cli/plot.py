@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from routebound.base.errors import InputError
+from routebound.base.files import despite_files_in_use
 
 
 def plot(
@@ -26,6 +27,8 @@ def plot(
     if result.resolve() in {path.resolve() for path in output}:
         raise InputError(f"--output {result} would overwrite the result; choose another name")
     loaded = Result.load(result)
-    for path in output:
-        single.plot(loaded, path, views=views or ())
-        print(f"wrote {path}")
+    with despite_files_in_use() as attempt:
+        for path in output:
+            with attempt():
+                single.plot(loaded, path, views=views or ())
+                print(f"wrote {path}")

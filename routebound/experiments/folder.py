@@ -3,10 +3,11 @@
 import json
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from routebound.base.errors import InputError
-from routebound.base.files import write_text
+from routebound.base.files import FileInUse, remove, write_text
 from routebound.experiments.jobs import Job, Reply
 from routebound.experiments.planning import Planned
 from routebound.report.runs import Run
@@ -24,7 +25,7 @@ class Folder:
         """Make it this experiment's. Results that left the grid are moved aside, not deleted."""
         jobs = [job for _, job in planned if job]
         owner = {
-            "config": os.path.relpath(Path(config).resolve(), self.path.resolve()),
+            "config": self._way_to(Path(config).resolve()),
             "instances": sorted({run.instance for run, _ in planned}),
         }
         try:
@@ -46,13 +47,27 @@ class Folder:
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             return None
 
-    def keep(self, job: Job, reply: Reply) -> None:
+    def keep(self, job: Job, reply: Reply) -> Reply:
+        """The reply as it was kept. A file in use fails its own run at most."""
         path = self._result(job)
-        if reply.result is None:
-            write_text(path.with_suffix(".failed.txt"), reply.error + "\n")
-        else:
-            write_text(path, reply.result)
-            path.with_suffix(".failed.txt").unlink(missing_ok=True)
+        if reply.result is not None:
+            try:
+                write_text(path, reply.result)
+            except FileInUse as refusal:
+                reply = Reply(error=str(refusal))
+        with suppress(FileInUse):  # the tables say which runs failed, and why
+            if reply.result is None:
+                write_text(path.with_suffix(".failed.txt"), reply.error + "\n")
+            else:
+                remove(path.with_suffix(".failed.txt"))
+        return reply
+
+    def _way_to(self, config: Path) -> str:
+        """Relative, so that the two can be moved together, unless they are on different drives."""
+        try:
+            return os.path.relpath(config, self.path.resolve())
+        except ValueError:
+            return str(config)
 
     def _result(self, job: Job) -> Path:
         return self.path / f"run-{job.key}.json"
@@ -88,4 +103,5 @@ class Folder:
                 path.replace(self.path / path.name)
         for path in list(self.path.glob("run-*.failed.txt")):
             if path.name.replace(".failed.txt", ".json") not in wanted:
-                path.unlink()
+                with suppress(FileInUse):
+                    remove(path)

@@ -98,7 +98,7 @@ class _Ledger:
         listener(self._start)
 
     def enter(self, job: Job, reply: Reply) -> None:
-        self._folder.keep(job, reply)
+        reply = self._folder.keep(job, reply)
         for position in self.waiting.pop(job):
             run = self.runs[position]
             failed = replace(run, status="failed", message=reply.error.partition("\n")[0])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from routebound.base.files import write_text
+from routebound.base.files import Attempt, despite_files_in_use, remove, write_text
 from routebound.report import charts, tables
 from routebound.report.drawing import inline, save, styled
 from routebound.report.markup import Html, page, tag
@@ -55,17 +55,25 @@ CHARTS = {
 
 def write_report(study: Study, folder: Path, figures: bool = True) -> None:
     """The tables come first, so that they are there even if a figure cannot be drawn."""
-    write_text(folder / "results.csv", tables.results_csv(study))
-    write_text(folder / "results.tex", tables.results_latex(study))
+    with despite_files_in_use() as attempt:
+        with attempt():
+            write_text(folder / "results.csv", tables.results_csv(study))
+        with attempt():
+            write_text(folder / "results.tex", tables.results_latex(study))
+        drawn = list(_figures(study, folder / "figures", figures, attempt))
+        with attempt():
+            write_text(folder / "report.html", _page(study, drawn))
+
+
+def _page(study: Study, figures: list[Html]) -> str:
     dagger = f"{tables.DAGGER} marks a root LP that did not converge. Click a heading to sort."
-    report = page(
+    return page(
         study.name,
         *_introduction(study),
         *(tag("h2", "Methods"), tag("p", dagger), tables.methods_table(study)),
-        *_figures(study, folder / "figures", figures),
+        *figures,
         *(tag("h2", "Runs"), tag("p", dagger), tables.runs_table(study)),
     )
-    write_text(folder / "report.html", report)
 
 
 def _introduction(study: Study) -> Iterator[Html]:
@@ -92,16 +100,18 @@ def _introduction(study: Study) -> Iterator[Html]:
     yield from (tag("p", f"{what}: {n}.", class_="warning") for what, n in warnings.items() if n)
 
 
-def _figures(study: Study, folder: Path, wanted: bool) -> Iterator[Html]:
+def _figures(study: Study, folder: Path, wanted: bool, attempt: Attempt) -> Iterator[Html]:
     """Each goes into the page, and into a PDF of its own for a paper."""
     folder.mkdir(exist_ok=True)
     for name, chart in CHARTS.items():
         with styled():
             figure, path = chart.draw(study) if wanted else None, folder / f"{name}.pdf"
             if figure is None:
-                path.unlink(missing_ok=True)
+                with attempt():
+                    remove(path)
                 continue
             picture = inline(figure)
             figure.set_layout_engine(None)  # it is laid out now, and that is half the work
-            save(figure, path)
+            with attempt():
+                save(figure, path)
         yield tag("section", tag("h2", chart.heading), tag("p", chart.caption), picture, id=name)
