@@ -1,5 +1,7 @@
-"""Starting quickly. Only for processes that are our own: the command line and workers."""
+"""Setting up a process. Only for those that are our own: the command line and workers."""
 
+import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib.abc import MetaPathFinder
@@ -26,3 +28,15 @@ def lighten_pyomo() -> None:
     SciPy loads its subpackages on first use, so nothing is lost.
     """
     sys.meta_path.insert(0, _SkipScipyExtras())
+
+
+def print_any_character() -> None:
+    """Write files and pipes in UTF-8, where Windows would use a code page that lacks most letters.
+
+    A terminal keeps its encoding, and so does everything if PYTHONIOENCODING names one.
+    """
+    chosen = os.environ.get("PYTHONIOENCODING", "").partition(":")[0]
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if chosen or stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")

@@ -2,8 +2,10 @@
 
 import sys
 import traceback
+from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
 from routebound.base.errors import InputError, RouteboundError
 from routebound.cli import bounds, experiment, export, init, methods, plot, solve, verify
@@ -11,7 +13,18 @@ from routebound.cli.exits import Exit
 
 _ANY_KEY = {"allow_extra_args": True, "ignore_unknown_options": True}
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        """No command prompts, but typer takes any `EOFError` for a user who closed the input."""
+        try:
+            return super().invoke(ctx)
+        except EOFError as error:
+            raise RuntimeError("something that was being read ended too soon") from error
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,

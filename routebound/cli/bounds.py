@@ -9,8 +9,8 @@ import typer
 
 from routebound.cli.arguments import AsJson, Changes, Quiet, Source, config_from
 from routebound.cli.exits import Exit, exit_code
-from routebound.cli.process import hold_signals
 from routebound.cli.progress import showing_progress
+from routebound.cli.signals import hold_signals
 from routebound.cli.summary import number
 from routebound.cli.tables import print_table
 

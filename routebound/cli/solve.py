@@ -11,8 +11,8 @@ from routebound.base.errors import InputError
 from routebound.base.files import check_writable
 from routebound.cli.arguments import KEYS_HELP, AsJson, Changes, Quiet, Source, config_from
 from routebound.cli.exits import exit_code
-from routebound.cli.process import hold_signals
 from routebound.cli.progress import showing_progress
+from routebound.cli.signals import hold_signals
 from routebound.cli.summary import summary
 
 _PLOTTED = (".png", ".svg", ".pdf", ".html", ".csv", ".geojson")
