@@ -1,15 +1,11 @@
-"""Compiling hot loops with numba, and telling a solve when that happens."""
+"""Compiling hot loops with numba."""
 
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
-
-from routebound.base.clock import Clock
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,12 +27,34 @@ def in_place_kernel(function: Function) -> Function:
 
 
 def _cached(function: Function, **more: bool) -> Function:
-    options = {"nogil": True, "error_model": "numpy", **more}
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **more)(function)
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        dispatcher._cache = _DispensableCache(function)  # as `cache=True` does with numba's own
     except RuntimeError:  # nowhere to write: a read-only install and no home folder
         uncached.append(function.__name__)
-        return cast(Function, numba.njit(**options)(function))
+    return cast(Function, dispatcher)
+
+
+class _DispensableCache(FunctionCache):
+    """A damaged file or a full disk costs a compilation. numba's own cache raises an error."""
+
+    def load_overload(self, signature: Any, target: Any) -> Any:
+        try:
+            return super().load_overload(signature, target)
+        except Exception:  # unpickling can raise anything
+            self._forget()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except Exception:
+            self._forget()  # the index is written first, and may now name an outdated file
+            uncached.append(self._py_func.__name__)
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            self.flush()
 
 
 def inlined(function: Function) -> Function:
@@ -54,42 +72,3 @@ def callee(function: Function) -> Function:
 def pasted(function: Function) -> Function:
     """A callee with one caller, compiled as part of it. Each level of calls costs compile time."""
     return cast(Function, numba.njit(inline="always")(function))
-
-
-class _CompileWatch(event.Listener):
-    def __init__(self, clock: Clock, announce: Callable[[], None]) -> None:
-        self._clock = clock
-        self._announce = announce
-        self._lock = threading.Lock()
-        self._depth = 0
-        self.seconds = 0.0
-        self._began = 0.0
-
-    def on_start(self, _: object) -> None:
-        with self._lock:
-            self._depth += 1
-            if self._depth > 1:
-                return
-            self._began = time.monotonic()
-            self._clock.pause()
-        if not self.seconds:
-            self._announce()
-
-    def on_end(self, _: object) -> None:
-        with self._lock:
-            self._depth -= 1
-            if self._depth == 0:
-                self.seconds += time.monotonic() - self._began
-                self._clock.resume()
-            self._depth = max(self._depth, 0)
-
-
-@contextmanager
-def watching_compilation(clock: Clock, announce: Callable[[], None]) -> Iterator[_CompileWatch]:
-    """Pause the clock while kernels compile, and call `announce` when the first one does."""
-    watch = _CompileWatch(clock, announce)
-    with event.install_listener("numba:compile", watch):
-        try:
-            yield watch
-        finally:
-            clock.resume()

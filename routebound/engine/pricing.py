@@ -1,6 +1,5 @@
 """One pass over all pricers, with their answers checked."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
 from routebound.base.errors import PluginError
+from routebound.base.threads import Pool
 from routebound.base.tolerances import REDUCED_COST
 from routebound.engine.bounds import proven_bound
 from routebound.engine.matrices import column_matrix, costs_of
@@ -48,7 +48,7 @@ def price(program: Program, duals: Duals, stage: int, clock: Clock, threads: int
         )
 
     if threads > 1 and len(program.pricers) > 1:
-        with ThreadPoolExecutor(threads) as pool:
+        with Pool(threads) as pool:
             priced = list(pool.map(run, program.pricers))
     else:
         priced = [run(pricer) for pricer in program.pricers]

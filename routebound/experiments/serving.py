@@ -8,6 +8,7 @@ import json
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 import traceback
@@ -18,28 +19,43 @@ from typing import BinaryIO
 
 from routebound.base.clock import Clock
 from routebound.base.errors import InputError, RouteboundError
-from routebound.base.startup import lighten_pyomo
+from routebound.base.startup import lighten_pyomo, print_any_character
 from routebound.experiments.jobs import Job, Reply
 
 _BEAT = 0.5
 
 
 def serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # what a plug-in prints must not get among the replies
+    if hasattr(signal, "SIGBREAK"):  # Ctrl-Break on Windows reaches every process of the console
+        signal.signal(signal.SIGBREAK, signal.SIG_IGN)
+    source, replies = _private_pipes()
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(jobs,), daemon=True).start()
+    threading.Thread(target=_listen, args=(source, jobs), daemon=True).start()
     _warm_up()
     while True:
         _send(replies, _attempt(jobs.get(), replies))
 
 
-def _listen(jobs: "queue.SimpleQueue[Job]") -> None:
+def _private_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move the jobs and the replies off the standard streams, where no other code can meet them.
+
+    A plug-in may print or read. And on Windows, loading NumPy or SciPy inspects standard input,
+    which hangs for as long as another thread is reading that pipe.
+    """
+    source, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    print_any_character()
+    return source, replies
+
+
+def _listen(source: BinaryIO, jobs: "queue.SimpleQueue[Job]") -> None:
     """Once the parent is gone, so is this process, even in the middle of a job."""
     try:
-        with open(0, "rb", closefd=False) as source:
-            while True:
-                jobs.put(pickle.load(source))
+        while True:
+            jobs.put(pickle.load(source))
     finally:
         os._exit(0)
 
@@ -71,7 +87,7 @@ def _attempt(job: Job, replies: BinaryIO) -> Reply:
 
 
 def _solve(job: Job, replies: BinaryIO) -> str:
-    from routebound.base.compiled import watching_compilation
+    from routebound.base.compile_watch import watching_compilation
     from routebound.solver.choice import choose
     from routebound.solver.pipeline import Pipeline
     from routebound.solver.settings import Settings

@@ -1,12 +1,13 @@
 """The Python front door."""
 
 import os
-import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from routebound.base import threads
 from routebound.base.clock import Clock
 from routebound.base.errors import InputError
 from routebound.base.files import check_writable, replacing
@@ -141,24 +142,16 @@ def _checked(problem: Problem) -> Problem:
 def _finish(pipeline: Pipeline) -> Pipeline:
     """Run on another thread, so that Ctrl-C lands here and never inside the solver."""
     outcome: Future[None] = Future()
-
-    def work() -> None:
-        try:
-            pipeline.run()
-            outcome.set_result(None)
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    worker = threading.Thread(target=work, name="routebound-solve", daemon=True)
     try:
-        worker.start()
+        threads.start(pipeline.run, pipeline.interrupt, outcome)
         while not outcome.done():
             wait([outcome], timeout=0.1)
         outcome.result()
     except KeyboardInterrupt:
         pipeline.interrupt()
-        wait([outcome], timeout=_GRACE)
+        with suppress(KeyboardInterrupt):  # a second one only ends the wait
+            wait([outcome], timeout=_GRACE)
     finally:
         if not outcome.done():
-            pipeline.clock.stop()
+            pipeline.abandon()
     return pipeline

@@ -59,14 +59,18 @@ class Journal:
             if same_plan and recent[1].seconds - recent[0].seconds < _CLOSEST * now.seconds:
                 self.trace.pop()
             self.trace.append(now)
-            if self._listener:
-                self._listener(now)
+            if listener := self._listener:
+                listener(now)
 
     def announce(self, stage: str) -> None:
         """Tell the listener of something that is no part of the trace."""
-        if self._listener:
-            with self._lock:
-                self._listener(self._state(stage, None))
+        with self._lock:
+            if listener := self._listener:
+                listener(self._state(stage, None))
+
+    def mute(self) -> None:
+        """Tell the listener no more."""
+        self._listener = None
 
     def _state(self, stage: str, master: float | None) -> Progress:
         problem = self.board.problem

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from routebound.base.clock import Clock
-from routebound.base.compiled import watching_compilation
+from routebound.base.compile_watch import watching_compilation
 from routebound.base.errors import InputError, PluginError, SolverError
 from routebound.formats.solution import read_solution
 from routebound.formulations.contract import Context, Relaxation
@@ -97,6 +97,11 @@ class Pipeline:
     def interrupt(self) -> None:
         self.interrupted = True
         self.clock.stop()
+
+    def abandon(self) -> None:
+        """Nobody waits for `run` any more, though a step that polls seldom may go on a while."""
+        self.clock.stop()
+        self._journal.mute()
 
     def _begin_from(self, start: Path | Plan) -> None:
         if self.settings.goal != "best" or not isinstance(self.problem, RoutingProblem):

@@ -1,10 +1,11 @@
 """Running local search beside the proof: on a thread of its own, or in turns with it."""
 
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import replace
 
+from routebound.base.threads import Pool
 from routebound.formulations.contract import Context
 from routebound.search.contract import Search
 
@@ -31,7 +32,7 @@ class Searching:
     @contextmanager
     def beside(self) -> Iterator[None]:
         """Search in the background meanwhile, if there is a thread to spare."""
-        with ThreadPoolExecutor(1, "routebound-search") as pool:
+        with Pool(1, "routebound-search") as pool:
             self._background = pool.submit(self._run) if self._threaded else None
             try:
                 yield

@@ -4,7 +4,7 @@ import math
 import os
 
 from routebound.base.clock import Clock
-from routebound.base.compiled import watching_compilation
+from routebound.base.compile_watch import watching_compilation
 from routebound.base.errors import InputError
 from routebound.problems.problem import Problem
 from routebound.solver.result import Result
