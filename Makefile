@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
+TESTS ?= -n 2 --dist loadfile
 
-.PHONY: demo test lint wheel-check install peers
+.PHONY: demo test test-lowest lint wheel-check install peers
 
 demo: install
 	$(BIN)/routebound solve configs/school-bus.toml
 
 test: install
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q $(TESTS)
+
+test-lowest: $(LOWEST)/installed
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest -q $(TESTS)
 
 lint: install
 	$(BIN)/ruff check .
@@ -23,6 +28,15 @@ install: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	touch $@
+
+# What the dependencies need in turn is left to pip, as it is for a user.
+$(LOWEST)/installed: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
+	grep '^pytest' constraints.txt >> $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check -c $(LOWEST)/constraints.txt \
+		-e ".[cluster]" pytest pytest-xdist
 	touch $@
 
 # The solvers that benchmarks/ compares with. They are no dependencies.

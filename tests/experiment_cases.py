@@ -3,7 +3,7 @@
 import csv
 
 PLUG_IN = """
-import os, time
+import os, sys, time
 from routebound.formulations.contract import Relaxation
 
 class Moody:
@@ -14,7 +14,10 @@ class Moody:
             raise ZeroDivisionError("on purpose")
         if name == "dies":
             os._exit(7)
-        time.sleep({"hangs": 1000, "slow": 0.4}.get(name, 0))
+        if name == "talks":
+            print("\\u0141", repr(sys.stdin.read()))
+        ballast = b"x" * (600_000_000 if name == "grows" else 0)
+        time.sleep({"hangs": 1000, "grows": 30, "slow": 0.4}.get(name, 0))
         return Relaxation(0.0, converged=True, notes=(str(os.getppid()), str(os.getpid())))
 """
 MOODY = '[problem]\nkind = "latency"\n[solver]\nformulation = "moody:Moody"\ngoal = "bound"\n'

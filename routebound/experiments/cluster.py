@@ -52,9 +52,11 @@ class _Task:
         self._job, self._modules = job, modules
 
     def __call__(self) -> Reply:
+        from routebound.experiments.memory import enforce_memory_limit  # it needs Dask
+
         if getattr(_THREAD, "modules", None) != self._modules:
             self._replace_worker()
-        return _THREAD.worker.run(self._job)
+        return _THREAD.worker.run(self._job, enforce_memory_limit)
 
     def _replace_worker(self) -> None:
         if hasattr(_THREAD, "worker"):

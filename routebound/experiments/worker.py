@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
@@ -14,6 +15,7 @@ from routebound.experiments.jobs import Job, Reply
 
 _START_UP = 120.0
 """Seconds that a new process gets to import the solver."""
+_GLANCE = 0.25
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 _Message = Reply | float | None
@@ -21,7 +23,7 @@ _Message = Reply | float | None
 
 
 class Worker:
-    """`run` is for one thread at a time, and `close` for any.
+    """`run` is for one thread at a time, and `end` and `close` for any.
 
     This is a plain subprocess. `multiprocessing` would import the caller's script again, and
     cannot start a child inside a Dask worker.
@@ -33,6 +35,13 @@ class Worker:
         self._messages: queue.SimpleQueue[_Message] = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._closed = False
+        self._ended_for = ""
+
+    @property
+    def pid(self) -> int | None:
+        """Of its process, while it has one."""
+        process = self._process
+        return process.pid if process and process.poll() is None else None
 
     def _start(self) -> None:
         with self._lock:
@@ -44,13 +53,17 @@ class Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=_ONE_THREAD | os.environ | {"PYTHONPATH": path},
-                start_new_session=True,  # Ctrl-C is for the parent
+                # Ctrl-C is for the parent. Windows ignores the first, and only it has the second.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
+            self._ended_for = ""
             self._messages = queue.SimpleQueue()
             arguments = (process.stdout, self._messages)
             threading.Thread(target=_relay, args=arguments, daemon=True).start()
 
-    def run(self, job: Job) -> Reply:
+    def run(self, job: Job, supervise: Callable[["Worker"], None] = lambda _: None) -> Reply:
+        """`supervise` is called a few times a second meanwhile."""
         self._start()
         process = self._process
         if process is None or process.stdin is None:
@@ -60,16 +73,27 @@ class Worker:
             process.stdin.flush()
         deadline = time.monotonic() + _START_UP
         while True:
+            supervise(self)
             try:
-                message = self._messages.get(timeout=max(0.0, deadline - time.monotonic()))
+                message = self._messages.get(timeout=_GLANCE)
             except queue.Empty:
+                if time.monotonic() < deadline:
+                    continue
                 _end(process)
                 return Reply(error=f"it hung, and was ended after {job.timeout:g} s")
             if isinstance(message, Reply):
                 return message
             if message is None:
-                return Reply(error=f"its worker process was lost ({_cause(_end(process))})")
+                lost = f"its worker process was lost ({_cause(_end(process))})"
+                return Reply(error=self._ended_for or lost)
             deadline = time.monotonic() + message + 1.0
+
+    def end(self, reason: str) -> None:
+        """End the process, and fail its job, if it has one. The next job gets a new process."""
+        with self._lock:
+            self._ended_for = reason
+            if self._process:
+                _end(self._process)
 
     def close(self) -> None:
         with self._lock:

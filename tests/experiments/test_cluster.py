@@ -72,6 +72,23 @@ def test_a_grid_survives_a_lost_worker_and_gives_up_without_any(dask, tmp_path, 
     assert scheduler.poll() is None
 
 
+def test_a_run_past_the_workers_memory_limit_fails_alone(tmp_path):
+    text = f'[experiment]\ninstances = ["a.csv", "grows.csv", "z.csv"]\n{MOODY}'
+    config = write_experiment(tmp_path, text, ("a", "grows", "z"))
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        memory_limit="750MB",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+    ) as local:
+        done = routebound.run_experiment(
+            config, tmp_path / "out", scheduler=local.scheduler_address
+        )
+    assert [run.status for run in done.runs] == ["bounded", "failed", "bounded"]
+    assert "raise --memory-limit" in done.runs[1].message
+
+
 def test_an_absent_scheduler_is_bad_input(tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECTING", 0.2)
     config = write_experiment(tmp_path, f'[experiment]\ninstances = ["a.csv"]\n{MOODY}')

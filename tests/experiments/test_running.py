@@ -1,7 +1,9 @@
 """Whole experiments, on real worker processes."""
 
+import ntpath
 import os
 import shutil
+import subprocess
 
 import pytest
 
@@ -9,6 +11,7 @@ import routebound
 from routebound import InputError, Result
 from routebound.cli.app import run
 from tests.experiment_cases import MOODY, rows_of, write_experiment
+from tests.windows import hold_open
 
 GRID = """
 [experiment]
@@ -130,3 +133,47 @@ def test_an_interrupt_keeps_what_is_finished_and_leaves_no_process(tmp_path):
     worker = int(Result.load(done.folder / done.runs[0].file).relaxation.notes[1])
     with pytest.raises(ProcessLookupError):
         os.kill(worker, 0)
+
+
+def test_a_config_on_another_drive_still_owns_its_folder(copied, monkeypatch):
+    def across_drives(path, start):
+        return ntpath.relpath(f"C:{path}", f"D:{start}")
+
+    monkeypatch.setattr(os.path, "relpath", across_drives)
+    routebound.run_experiment(copied / "grid.toml", copied / "out")
+    (copied / "grid.toml").write_text(GRID.replace("[1, 3]", "[1]"))
+    assert len(routebound.run_experiment(copied / "grid.toml", copied / "out").runs) == 2
+
+
+def test_open_files_hold_up_nothing_else(copied, monkeypatch):
+    output = copied / "out"
+    damaged, absent = (output / row["file"] for row in rows_of(output)[:2])
+    damaged.write_text("{")
+    excuse = absent.rename(absent.with_suffix(".failed.txt"))
+    for name in ("report.html", "results.tex"):
+        (output / name).unlink()
+    hold_open(monkeypatch, "results.csv", "bounds.pdf", damaged.name, excuse.name)
+    with pytest.raises(InputError, match=r"results\.new1\.csv\n.*bounds\.new1\.pdf"):
+        routebound.run_experiment(copied / "grid.toml", output, workers=1)
+    assert (output / "results.tex").exists()
+    assert f"{damaged.stem}.new1.json" in (output / "report.html").read_text()
+    assert Result.load(damaged.with_suffix(".new1.json")).status == "optimal"
+    assert Result.load(absent).status == "optimal"
+
+
+def test_a_worker_shares_neither_its_pipes_nor_ctrl_c(tmp_path, monkeypatch, capfd):
+    """The process group is Windows's, and simulated. So is the code page, by an ASCII locale."""
+    flags = []
+
+    def start(*words, creationflags=0, popen=subprocess.Popen, **options):
+        flags.append(creationflags)
+        return popen(*words, **options)
+
+    monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
+    monkeypatch.setattr("routebound.experiments.worker.subprocess.Popen", start)
+    monkeypatch.setenv("LC_ALL", "C")
+    monkeypatch.setenv("PYTHONUTF8", "0")
+    text = f'[experiment]\ninstances = ["talks.csv"]\ntimeout = 10\n{MOODY}'
+    done = routebound.run_experiment(write_experiment(tmp_path, text, ["talks"]), tmp_path / "out")
+    assert (done.runs[0].status, flags[0]) == ("bounded", 0x200)
+    assert "Ł ''" in capfd.readouterr().err
