@@ -1,7 +1,7 @@
 """The orienteering files of Tsiligirides and of Chao, Golden and Wasil."""
 
+from routebound.formats.draft import Draft
 from routebound.formats.lines import Line, check_count, records
-from routebound.problems.draft import Draft
 
 
 def is_single(lines: list[Line]) -> bool:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from routebound.formats.draft import Draft
 from routebound.formats.lines import Line, check_count, check_windows, leading_ids, records
-from routebound.problems.draft import Draft
 
 _MULTI_DEPOT = (2, 6)
 _FIRST_WITH_WINDOWS = 4

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from routebound.formats.lines import Line
-from routebound.problems.cells import quoted
+from routebound.formats.tables.cells import quoted
 
 _SECTION = re.compile(r"([A-Z][A-Z0-9_]*[_ ]SECTION)\b\s*:?\s*(.*)", re.IGNORECASE)
 _KEY = re.compile(r"([A-Z][A-Z0-9_ ]*)\t*[:=]\s*(.*)", re.IGNORECASE)

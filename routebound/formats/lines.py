@@ -9,7 +9,7 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
-from routebound.problems.cells import as_ids, is_number, quoted
+from routebound.formats.tables.cells import as_ids, is_number, quoted
 from routebound.problems.geometry import LARGEST_COORDINATE
 from routebound.problems.instance import NodeId, check_size
 

@@ -8,10 +8,9 @@ import numpy as np
 
 from routebound.base.arrays import Bools, Floats
 from routebound.base.errors import InputError
+from routebound.formats.draft import Draft
 from routebound.formats.osrm import parse_osrm
-from routebound.formats.sheets import Sheet, delimited_sheet, is_workbook, workbook_sheets
-from routebound.formats.text import PathLike, decode, naming, parse_json, read_bytes
-from routebound.problems.cells import (
+from routebound.formats.tables.cells import (
     Notation,
     as_labels,
     as_text,
@@ -19,7 +18,8 @@ from routebound.problems.cells import (
     is_number,
     label_positions,
 )
-from routebound.problems.draft import Draft
+from routebound.formats.tables.sheets import Sheet, delimited_sheet, is_workbook, workbook_sheets
+from routebound.formats.text import PathLike, decode, naming, parse_json, read_bytes
 
 _NO_ARC = {"", "-", "–", "—", "x", "null", "none"}
 _NO_TIME = {"inf", *_NO_ARC}

@@ -6,8 +6,8 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
-from routebound.problems.cells import quoted
-from routebound.problems.draft import Draft
+from routebound.formats.draft import Draft
+from routebound.formats.tables.cells import quoted
 from routebound.problems.geometry import great_circle
 
 _SNAP_SLACK = 0.05

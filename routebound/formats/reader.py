@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from routebound.formats import chao, cordeau, road, solomon, stops
+from routebound.formats.draft import Draft
 from routebound.formats.keywords import has_keywords
 from routebound.formats.lines import split_lines
 from routebound.formats.matrix import read_matrix
-from routebound.formats.sheets import is_workbook
+from routebound.formats.tables.sheets import is_workbook
 from routebound.formats.text import PathLike, decode, naming, parse_json, read_bytes
 from routebound.formats.tsplib import parse_tsplib
-from routebound.problems.draft import Draft
 from routebound.problems.geometry import check_measure
 from routebound.problems.instance import Instance
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from routebound.base.errors import InputError
+from routebound.formats.draft import Draft
 from routebound.formats.edge_weights import explicit_matrix
 from routebound.formats.lines import Line, check_count, leading_ids, records
-from routebound.problems.cells import Row, as_text
-from routebound.problems.draft import Draft
-from routebound.problems.stop_table import StopTable
+from routebound.formats.tables.cells import Row, as_text
+from routebound.formats.tables.stop_table import StopTable
 
 
 def parse_loggibud(document: Any) -> Draft:

@@ -1,8 +1,8 @@
 """Solomon's files for vehicle routing with time windows."""
 
+from routebound.formats.draft import Draft
 from routebound.formats.lines import Line, check_windows, leading_ids, records
-from routebound.problems.cells import is_number
-from routebound.problems.draft import Draft
+from routebound.formats.tables.cells import is_number
 
 
 def is_solomon(lines: list[Line]) -> bool:

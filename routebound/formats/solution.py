@@ -10,9 +10,9 @@ from routebound.base.errors import InputError
 from routebound.base.files import write_text
 from routebound.formats.keywords import has_keywords
 from routebound.formats.lines import Line, check_count, split_lines
+from routebound.formats.tables.cells import quoted
 from routebound.formats.text import PathLike, naming, read_text
 from routebound.formats.tsplib import parse_tour
-from routebound.problems.cells import quoted
 from routebound.problems.evaluator import drive, route_cost, route_faults
 from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import Problem, RoutingProblem

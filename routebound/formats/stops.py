@@ -3,12 +3,12 @@
 from itertools import islice
 
 from routebound.base.errors import InputError
-from routebound.formats.sheets import HEAD, Sheet, delimited_sheet, workbook_sheets
-from routebound.problems.cells import Row, quoted
-from routebound.problems.draft import Draft
-from routebound.problems.headers import likeness
+from routebound.formats.draft import Draft
+from routebound.formats.tables.cells import Row, quoted
+from routebound.formats.tables.sheets import HEAD, Sheet, delimited_sheet, workbook_sheets
+from routebound.formats.tables.stop_table import StopTable
+from routebound.formats.tables.titles import likeness
 from routebound.problems.instance import MAX_NODES, check_size
-from routebound.problems.stop_table import StopTable
 
 
 def parse_stops(text: str) -> Draft:

@@ -9,6 +9,7 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
 from routebound.formats import edge_weights
+from routebound.formats.draft import Draft
 from routebound.formats.keywords import Keywords, parse_keywords
 from routebound.formats.lines import (
     Line,
@@ -19,9 +20,8 @@ from routebound.formats.lines import (
     records,
     split_lines,
 )
+from routebound.formats.tables.cells import as_ids, quoted
 from routebound.formats.text import PathLike, naming, read_text
-from routebound.problems.cells import as_ids, quoted
-from routebound.problems.draft import Draft
 from routebound.problems.geometry import pairwise
 from routebound.problems.instance import NodeId
 

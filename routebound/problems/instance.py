@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
 from routebound.base.arrays import Floats, frozen
 from routebound.base.errors import InputError
-from routebound.problems.geometry import check_points
 
 NodeId = int | str
 
@@ -87,9 +87,9 @@ class Instance:
 
         A data frame's labels are matched with `ids`, or are the ids if none are given.
         """
-        from routebound.problems.table import matrix_by_labels
-
-        distances, fields["ids"] = matrix_by_labels(distances, _plain_ids(fields.get("ids", ())))
+        distances, fields["ids"] = _reader("memory:matrix_by_labels")(
+            distances, _plain_ids(fields.get("ids", ()))
+        )
         return cls(distances, **fields)
 
     @classmethod
@@ -106,28 +106,17 @@ class Instance:
 
         `distances` is "exact", "round" or "floor". `speed`, per hour, turns them into minutes.
         """
-        from routebound.problems.draft import Draft
-
-        rows = as_numbers("points", points)
-        if rows.ndim != 2 or rows.shape[1] != 2 or not rows.size:
-            raise InputError(f"points has shape {rows.shape}; give a row of two numbers for each")
-        coordinates = rows[:, ::-1] if geographic else rows
-        check_points(coordinates, geographic, lambda row: f"points, row {row}")
-        return Draft.of_points(coordinates, geographic=geographic).build(distances, speed, **fields)
+        return _reader("memory:instance_from_points")(points, geographic, distances, speed, fields)
 
     @classmethod
     def from_table(cls, table: Any, **options: Any) -> "Instance":
         """An instance from rows as dicts, a dict of columns, or a data frame."""
-        from routebound.problems.table import instance_from_table
-
-        return instance_from_table(table, **options)
+        return _reader("memory:instance_from_table")(table, **options)
 
     @classmethod
     def from_graph(cls, graph: Any, **options: Any) -> "Instance":
         """An instance from a networkx graph, with shortest paths as travel times."""
-        from routebound.problems.graph import instance_from_graph
-
-        return instance_from_graph(graph, **options)
+        return _reader("graph:instance_from_graph")(graph, **options)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -226,6 +215,11 @@ def as_numbers(name: str, values: Any) -> Floats:
         return np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must hold numbers only, in rows of equal length") from None
+
+
+def _reader(name: str) -> Any:
+    """Reading is a layer above this one, so the constructors look their readers up by name."""
+    return resolve_name(f"routebound.formats.{name}")
 
 
 def _own_matrix(given: Any) -> Floats:

@@ -1,4 +1,4 @@
-"""Instances from tables in memory."""
+"""Instances from points and tables in memory."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -6,9 +6,23 @@ from typing import Any
 import numpy as np
 
 from routebound.base.errors import InputError
-from routebound.problems.cells import Row, as_ids, as_text, label_positions
+from routebound.formats.draft import Draft
+from routebound.formats.tables.cells import Row, as_ids, as_text, label_positions
+from routebound.formats.tables.stop_table import StopTable
+from routebound.problems.geometry import check_points
 from routebound.problems.instance import Instance, NodeId, as_numbers
-from routebound.problems.stop_table import StopTable
+
+
+def instance_from_points(
+    points: Any, geographic: bool, distances: str, speed: float | None, fields: dict[str, Any]
+) -> Instance:
+    """An instance from rows of (x, y), or of (latitude, longitude) if `geographic`."""
+    rows = as_numbers("points", points)
+    if rows.ndim != 2 or rows.shape[1] != 2 or not rows.size:
+        raise InputError(f"points has shape {rows.shape}; give a row of two numbers for each")
+    coordinates = rows[:, ::-1] if geographic else rows
+    check_points(coordinates, geographic, lambda row: f"points, row {row}")
+    return Draft.of_points(coordinates, geographic=geographic).build(distances, speed, **fields)
 
 
 def instance_from_table(

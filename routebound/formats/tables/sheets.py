@@ -11,8 +11,8 @@ from itertools import islice
 from typing import Any
 
 from routebound.base.errors import InputError
+from routebound.formats.tables.cells import Row, as_text
 from routebound.formats.text import MAX_BYTES
-from routebound.problems.cells import Row, as_text
 
 HEAD = 50
 """A header stands within this many rows of the top."""

@@ -9,10 +9,10 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
-from routebound.problems.cells import Row, as_text
-from routebound.problems.draft import Draft
+from routebound.formats.draft import Draft
+from routebound.formats.tables.cells import Row, as_text
+from routebound.formats.tables.stop_table import StopTable
 from routebound.problems.instance import PER_NODE, Instance, check_size
-from routebound.problems.stop_table import StopTable
 
 _USUAL_WEIGHTS = ("weight", "travel_time", "length")
 _CELLS_AT_ONCE = 4_000_000

@@ -11,9 +11,10 @@ import numpy as np
 
 from routebound.base.arrays import Bools, Floats
 from routebound.base.errors import InputError
-from routebound.problems import cells, headers
-from routebound.problems.cells import Notation, Row, quoted
-from routebound.problems.draft import Draft
+from routebound.formats.draft import Draft
+from routebound.formats.tables import cells
+from routebound.formats.tables import titles as headers
+from routebound.formats.tables.cells import Notation, Row, quoted
 from routebound.problems.geometry import check_points
 from routebound.problems.instance import PER_NODE, check_size
 

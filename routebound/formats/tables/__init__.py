@@ -1,0 +1,1 @@
+"""Tables as people keep them: cells, titles, sheets and workbooks, and what they state."""
