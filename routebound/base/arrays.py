@@ -27,3 +27,14 @@ def totals_by(groups: Ints, values: Floats, size: int) -> Floats:
 def is_whole(values: Floats | float) -> bool:
     """Whether every finite value is an integer."""
     return bool(np.all(np.floor(values) == values))
+
+
+def adds_exactly(values: Floats) -> bool:
+    """Whether the finite values are integers so small that a sum of two has no round-off."""
+    return is_whole(values) and bool(values.max(where=np.isfinite(values), initial=0) < 2**52)
+
+
+def typical(sizes: Floats) -> float:
+    """The lower median of those that are positive and finite, or 0. Outliers do not move it."""
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+    return float(np.quantile(sizes, 0.5, method="lower")) if len(sizes) else 0.0

@@ -31,14 +31,23 @@ VIOLATION = 1e-6
 ROUND_UP = 1e-6
 """What a bound gives up, absolutely, before it is rounded up to an integer."""
 
+WHOLE_SLACK = 0.1
+"""A bound that will be rounded up is priced to within this of the master's value."""
+
 ROUND_OFF = 1e-12
 """Relative error allowed for in a sum of floating-point numbers."""
 
 LAST_DIGITS = 1e-15
 """Relative error of a few operations on floating-point numbers."""
 
+CONVERGED = 1e-5
+"""An LP is never called solved while its bound is further than this share from its master."""
+
 GAP = 1e-7
-"""A relative gap this small is closed. It does not apply to whole objectives below 1e10."""
+"""A relative gap this small is closed. It does not apply to whole objectives below the next."""
+
+LARGEST_WHOLE = 4e10
+"""Up to here, round-off leaves room to prove a whole objective to its last unit."""
 
 Limit = TypeVar("Limit", float, Floats)
 

@@ -43,6 +43,16 @@ def shortfall(program: Program, limits: Sequence[float], most: float) -> float:
 
 def dual_value(program: Program, duals: Duals) -> float:
     """The Lagrangian function without the generated columns."""
+    terms = _terms(program, duals)
+    return float(terms.sum() - ROUND_OFF * np.abs(terms).sum())
+
+
+def round_off(program: Program, duals: Duals) -> float:
+    """What `dual_value` gives up."""
+    return float(ROUND_OFF * np.abs(_terms(program, duals)).sum())
+
+
+def _terms(program: Program, duals: Duals) -> Floats:
     model = program.model
     costs = variable_reduced_costs(program, duals)
     # A variable without a bound has a reduced cost of the right sign only up to a tolerance.
@@ -50,7 +60,7 @@ def dual_value(program: Program, duals: Duals) -> float:
     costs[unbounded & (np.abs(costs) <= REDUCED_COST * program.unit)] = 0.0
     costs[model.is_artificial] = 0.0
     sides = np.array([(cut.lower, cut.upper) for cut in duals.cuts]).reshape(-1, 2)
-    terms = np.concatenate(
+    return np.concatenate(
         [
             _at_cheaper_side(duals.rows, model.row_lower, model.row_upper),
             _at_cheaper_side(duals.of_cuts, sides[:, 0], sides[:, 1]),
@@ -58,7 +68,6 @@ def dual_value(program: Program, duals: Duals) -> float:
             [duals.cost_weight * model.offset],
         ]
     )
-    return float(terms.sum() - ROUND_OFF * np.abs(terms).sum())
 
 
 def variable_reduced_costs(program: Program, duals: Duals) -> Floats:

@@ -12,11 +12,13 @@ from routebound.base.clock import Clock
 from routebound.base.errors import SolverError
 from routebound.base.tolerances import GAP, INTEGRAL, REDUCED_COST
 from routebound.engine.master import Master, Unsolved
+from routebound.engine.precision import Precision
 from routebound.engine.pricing import Pass, price
 from routebound.engine.program import Cut, Duals, Program, Separator, Solution
 from routebound.engine.smoothing import Smoothing
 
-_PENALTY_RAISES = 7
+_PENALTY_RAISES = 150
+"""Each is a hundredfold, so together they span the floating-point numbers."""
 
 
 class Stop(enum.Enum):
@@ -117,6 +119,7 @@ class Generation:
                 return self._unsolved(solution)
             self.rounds += 1
             self.outcome = replace(self.outcome, solution=solution)
+            precision = Precision(self.program, solution)
             self._drop_columns(solution)
             if stage < last and clock.remaining < proof_due:
                 # Time is running out among the heuristics, which prove nothing.
@@ -124,7 +127,7 @@ class Generation:
                 self._price(point, last, clock.share(0.5))
                 proof_due = clock.remaining / 2
             cuts = self._separate(solution, separators, clock) if eager else []
-            stage, improving = self._find_columns(solution, stage, 0 if cuts else last, clock)
+            stage, improving = self._find_columns(precision, stage, 0 if cuts else last, clock)
             watch(self.outcome)
             if enough(self.outcome):
                 return Stop.CUT_OFF
@@ -135,16 +138,19 @@ class Generation:
             if not self.master.add_cuts(cuts) and not improving:
                 if clock.expired:
                     return Stop.OUT_OF_TIME
-                return Stop.CONVERGED if self._is_priced_out(solution) else Stop.STALLED
+                proved = self.outcome.bound
+                if not self.master.refine(precision.unit_for(proved, self.master.unit)):
+                    return Stop.CONVERGED if precision.is_converged(proved) else Stop.STALLED
 
     def _find_columns(
-        self, solution: Solution, stage: int, last: int, clock: Clock
+        self, precision: Precision, stage: int, last: int, clock: Clock
     ) -> tuple[int, bool]:
         """Try the stages in turn until one adds a column. Returns the next round's first stage."""
+        solution = precision.solution
         duals, in_use = solution.duals, max(1.0, float(solution.amounts.sum()))
         for tried in range(min(stage, last), last + 1):
             for point in self._smoothing.points(duals):
-                if clock.expired or self._is_priced_out(solution):
+                if clock.expired or precision.is_priced_out(self.outcome.bound):
                     return tried, False
                 found = self._price(point, tried, clock)
                 self._smoothing.learn(point, found, duals, in_use)
@@ -155,7 +161,7 @@ class Generation:
         return last, False
 
     def _add_improving(self, found: Pass, costs: Floats) -> int:
-        improving = np.flatnonzero(costs < -REDUCED_COST * self.program.unit)
+        improving = np.flatnonzero(costs < -REDUCED_COST * self.master.unit)
         if not len(improving):
             return 0
         matrix = found.matrix if len(improving) == len(costs) else found.matrix[:, improving]
@@ -166,12 +172,6 @@ class Generation:
         if found.bound > self.outcome.bound:
             self.outcome = replace(self.outcome, bound=found.bound, certificate=duals)
         return found
-
-    def _is_priced_out(self, solution: Solution) -> bool:
-        """Whether this run has proved that the master's value is the LP's."""
-        columns = min(self.program.most, max(10.0, float(solution.amounts.sum())))
-        slack = GAP * abs(solution.value) + REDUCED_COST * self.program.unit * columns
-        return self.outcome.bound >= solution.value - slack
 
     def _separate(
         self, solution: Solution, separators: Sequence[Separator], clock: Clock
@@ -204,7 +204,7 @@ class Generation:
         kept, self.outcome = self.outcome, Outcome()
         self.master.weigh(0.0)
         self._smoothing.restart()
-        least = 10 * INTEGRAL * self.program.unit
+        least = 10 * INTEGRAL * self.master.unit
 
         def settled(outcome: Outcome) -> bool:
             return outcome.bound > least or outcome.master is not None

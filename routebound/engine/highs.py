@@ -13,12 +13,14 @@ from routebound.base.tolerances import SIMPLEX
 Status = highspy.HighsModelStatus
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 _UNWATCHED_SECONDS = 0.25
+_ALWAYS = {"output_flag": False, "infinite_cost": highspy.kHighsInf}
+"""By default HiGHS takes a cost of 1e20 or more for infinite."""
 
 
 def new_highs(**options: object) -> Any:
     highs = highspy.Highs()
     tolerances = {"primal_feasibility_tolerance": SIMPLEX, "dual_feasibility_tolerance": SIMPLEX}
-    for name, value in ({"output_flag": False} | tolerances | options).items():
+    for name, value in (_ALWAYS | tolerances | options).items():
         check(highs.setOptionValue(name, value), f"set {name}")
     return highs
 

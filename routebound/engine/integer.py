@@ -10,6 +10,7 @@ from scipy import sparse
 
 from routebound.base.arrays import Floats, is_whole
 from routebound.base.clock import Clock
+from routebound.base.tolerances import LARGEST_WHOLE
 from routebound.engine import highs
 from routebound.engine.highs import Status
 from routebound.engine.matrices import column_matrix, costs_of, cut_matrix
@@ -81,6 +82,7 @@ def solve_integer(
 
 def _fine_unit(unit: float, costs: Floats, cutoff: float) -> float:
     """The MIP's verdict is trusted, so the differences that matter must dwarf its tolerances."""
-    if is_whole(costs) and not 1e11 < abs(cutoff) < math.inf:
+    if is_whole(costs) and not LARGEST_WHOLE < abs(cutoff) < math.inf:
         return min(unit, 1.0)
-    return min(unit, 1e-4 * abs(cutoff) or unit)
+    coarsest = 1e-4 * abs(cutoff) or unit
+    return min(max(unit, 1e-7 * coarsest), coarsest) if math.isfinite(cutoff) else unit

@@ -1,6 +1,7 @@
 """The restricted master: one warm HiGHS model to which columns and rows come and go."""
 
 import enum
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -15,6 +16,12 @@ from routebound.engine import highs
 from routebound.engine.highs import Status, check
 from routebound.engine.matrices import column_matrix, costs_of, cut_matrix
 from routebound.engine.program import Column, Cut, Duals, Program, Solution
+
+_FIRST_PENALTY, _MOST_PENALTY = 1e7, 1e9
+"""In units. Beyond the second, round-off in the duals would pass HiGHS's tolerances."""
+_COARSER = 2.0**10
+FINEST = 2.0**-20
+"""Of the program's unit."""
 
 
 class Unsolved(enum.Enum):
@@ -41,7 +48,10 @@ class Master:
         self._first_column = len(model.variables) + 1
         self._artificial = np.flatnonzero(np.append(model.is_artificial, True)).astype(np.int32)
         self._keys: set[object] = set()
-        self._penalty = program.penalty
+        self.unit = program.unit
+        """Costs are divided by this for HiGHS, whose tolerances are absolute."""
+        self._finest = FINEST * program.unit
+        self._penalty = min(program.penalty, _FIRST_PENALTY) * program.unit
         self._cost_weight = 1.0
         self._rows_changed = True
         self._reduced_costs = self._activities = np.zeros(0)
@@ -65,7 +75,7 @@ class Master:
             return 0
         if matrix is None or len(new) < len(columns):
             matrix = column_matrix(self.program, new, self.cuts)
-        costs = costs_of(new) * (self._cost_weight / self.program.unit)
+        costs = costs_of(new) * (self._cost_weight / self.unit)
         highs.add_columns(self.highs, costs, np.zeros(len(new)), np.full(len(new), np.inf), matrix)
         self.columns += new
         self._keys.update(column.key for column in new)
@@ -146,9 +156,18 @@ class Master:
         """With weight 0, minimise the artificial variables alone: phase one."""
         self._cost_weight = cost_weight
         self._penalty *= raise_penalty
-        costs = self._costs()
-        everything = np.arange(len(costs), dtype=np.int32)
-        check(self.highs.changeColsCost(len(costs), everything, costs), "change costs")
+        while self._penalty > _MOST_PENALTY * self.unit:
+            self.unit = self._finest = 2 * self.unit
+        self._restate_costs()
+
+    def refine(self, unit: float) -> bool:
+        """Make the unit this fine, as far as HiGHS can bear it. Returns whether it has changed."""
+        unit = 2.0 ** math.floor(math.log2(max(unit, self._finest)))
+        if 2 * unit > self.unit:
+            return False
+        self.unit, self._penalty = unit, min(self._penalty, _MOST_PENALTY * unit)
+        self._restate_costs()
+        return True
 
     def solve(self, clock: Clock) -> Solution | Unsolved:
         """Primal simplex after new columns, dual simplex after new rows."""
@@ -167,17 +186,26 @@ class Master:
             if verdicts.count(Status.kInfeasible) == 2:
                 return Unsolved.INFEASIBLE
             self.highs.clearSolver()  # a warm start can fail for numerical reasons alone
+        if np.abs(self._costs()).max() > _COARSER:
+            self.unit = self._finest = _COARSER * self.unit
+            self._restate_costs()
+            return self.solve(clock)
         raise SolverError(f"HiGHS ended the master LP with status {verdicts[-1].name}")
+
+    def _restate_costs(self) -> None:
+        costs = self._costs()
+        everything = np.arange(len(costs), dtype=np.int32)
+        check(self.highs.changeColsCost(len(costs), everything, costs), "change costs")
 
     def _costs(self) -> Floats:
         costs = np.concatenate([self.program.model.costs, [0.0], costs_of(self.columns)])
-        costs *= self._cost_weight / self.program.unit
-        costs[self._artificial] = self._penalty if self._cost_weight else 1.0
+        costs *= self._cost_weight / self.unit
+        costs[self._artificial] = self._penalty / self.unit if self._cost_weight else 1.0
         return costs
 
     def _solution(self) -> Solution:
         model, found = self.program.model, self.highs.getSolution()
-        unit, weight = self.program.unit, self._cost_weight
+        unit, weight = self.unit, self._cost_weight
         values = np.array(found.col_value)
         self._reduced_costs = np.array(found.col_dual)[self._first_column :]
         self._activities = np.array(found.row_value)[self._first_cut :]

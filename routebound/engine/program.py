@@ -129,7 +129,10 @@ class Program:
     least_cost: float = 0.0
     """If positive: the objective is at least this times that sum, which gives Farley's bound."""
     unit: float = 1.0
-    """Costs are divided by this for HiGHS, so that duals are about 1 to 100."""
+    """Costs are divided by this for HiGHS, so that duals are about 1 to 100. It is a first guess,
+    which the engine changes if the LP's value calls for that."""
+    whole: bool = False
+    """Whether the bound will be rounded up, so that its last unit counts however large it is."""
     penalty: float = 1e4
     """The first cost of an artificial variable, in `unit`s. The engine raises it if it must."""
     eager_cuts: bool = False

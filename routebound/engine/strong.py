@@ -37,7 +37,7 @@ class StrongBranching:
         if not isinstance(master.solve(clock), Solution):
             return [(row, solution.value) for row in candidates[0]]
         start = master.snapshot()
-        floor = GAP * abs(solution.value) + GAP * master.program.unit
+        floor = GAP * abs(solution.value) + GAP * master.unit
 
         def rank(options: Sequence[Branching], priced: bool) -> list[tuple[Branching, list[float]]]:
             tried = []

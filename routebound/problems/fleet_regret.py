@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import InstanceOf, PositiveInt
 
-from routebound.base.arrays import is_whole
+from routebound.base.arrays import adds_exactly, is_whole, typical
 from routebound.base.errors import InputError
-from routebound.base.tolerances import LIMIT, ROUND_OFF
+from routebound.base.tolerances import LAST_DIGITS, ROUND_OFF, WHOLE_SLACK, loosened, tightened
 from routebound.problems.plan import Evaluation, Plan, Schedule
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.regret import RegretProblem
@@ -63,6 +64,13 @@ class FleetRegret(RegretProblem):
         reached = rules.clients[np.isfinite(rules.direct[rules.clients])]
         return rules.most_routes * float((soonest[reached] - rules.direct[reached]).min(initial=0))
 
+    @property
+    def round_off(self) -> float:
+        if self.minimize != "sum" or self._is_exact:
+            return 0.0
+        cancelled = (self.rules.direct + self.rules.service)[self.rules.clients]
+        return LAST_DIGITS * float(cancelled.sum(where=np.isfinite(cancelled)))
+
     def evaluate(self, plan: Plan) -> Evaluation:
         evaluation = super().evaluate(plan)
         if self.fits_rules or math.isinf(evaluation.objective):
@@ -75,18 +83,28 @@ class FleetRegret(RegretProblem):
         for schedule in schedules:
             directs = self.rules.direct[list(schedule.route.stops)].tolist()
             for arrival, direct in zip(schedule.arrivals, directs, strict=True):
-                if arrival > direct * (1 + ROUND_OFF) and (direct or not by_factor):
+                if arrival > direct * self._still_direct and (direct or not by_factor):
                     worst = max(worst, arrival / direct if by_factor else arrival - direct)
         return worst
+
+    @cached_property
+    def _is_exact(self) -> bool:
+        return self.whole_costs and adds_exactly(self.rules.direct)
+
+    @property
+    def _still_direct(self) -> float:
+        """An arrival within this factor of the direct time differs from it by round-off alone."""
+        return 1.0 if self._is_exact else 1 + ROUND_OFF
 
     def within(self, limit: float) -> RoutingProblem:
         """The fewest routes whose `worst` is at most `limit`, with no limit on their total."""
         rules = replace(self.rules, costs=Costs(per_route=1.0), vehicles=None)
         if math.isfinite(limit):
             latest = rules.direct * limit if self.minimize == "max_factor" else rules.direct + limit
-            if not self.whole_costs or LIMIT * latest[rules.clients].max() > 0.25:
+            last = latest.max(where=np.isfinite(latest), initial=0.0)
+            if not self.whole_costs or loosened(last) > last + WHOLE_SLACK:
                 # A deadline may be passed by a hair, which would let the next larger value in.
-                latest = (latest + self.whole_costs / 2) * (1 + ROUND_OFF / 10) / (1 + LIMIT)
+                latest = tightened(np.maximum(latest, rules.direct * self._still_direct))
             rules = reached_by(rules, latest)
         return _Stated(instance=self.instance, ignore=self.ignore, stated=rules)
 
@@ -97,18 +115,18 @@ class FleetRegret(RegretProblem):
         """
         rules = self.rules
         direct = np.nan_to_num(rules.direct, posinf=0.0)
-        typical = float(direct.mean()) or 1.0
+        usual = typical(direct) or 1.0
         regrets = np.maximum((direct + rules.service)[:, None] + rules.travel - direct, 0.0)
         np.fill_diagonal(regrets, 0.0)
         latest_finish = min(fleet.latest_finish for fleet in rules.fleets)
         allowed = np.minimum(rules.deadline, latest_finish - rules.service) - direct
         stated = replace(
             rules,
-            travel=regrets / typical,
+            travel=regrets / usual,
             fleets=tuple(replace(fleet, latest_finish=math.inf) for fleet in rules.fleets),
             costs=Costs(per_length=1.0),
             service=np.zeros(len(direct)),
-            deadline=np.maximum(allowed, 0.0) / typical,
+            deadline=np.maximum(allowed, 0.0) / usual,
         )
         return _Stated(instance=self.instance, ignore=self.ignore, stated=stated)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Floats, adds_exactly
 from routebound.base.clock import Clock
 from routebound.base.compiled import in_place_kernel
 from routebound.base.tolerances import ROUND_OFF
@@ -19,7 +19,7 @@ def why_not_metric(
     """Why a matrix is not a symmetric metric, or None if it is one. Cubic when it is."""
     if np.isinf(distances).any():
         return "some arcs are missing"
-    if not np.allclose(distances, distances.T, rtol=ROUND_OFF, atol=0.0):
+    if not np.allclose(distances, distances.T, rtol=_error(distances), atol=0.0):
         return "the distances are not symmetric"
     return why_not_directed_metric(distances, ids, clock)
 
@@ -30,10 +30,11 @@ def why_not_directed_metric(
     """As `why_not_metric`, for a theorem that allows asymmetry and pairs with no way between."""
     size, matrix = len(distances), np.array(distances, dtype=float, order="C")
     names = range(size) if ids is None else ids
+    error = _error(matrix)
     for tail in range(size):
         if clock and tail * size**2 > _ALWAYS_CHECKED and clock.expired:
             return "time ran out before the triangle inequality was checked"
-        shrunk = matrix[tail] * (1 - ROUND_OFF)
+        shrunk = matrix[tail] * (1 - error)
         if (via := _shortcut(matrix, tail, shrunk)) >= 0:
             head = int(np.argmax(matrix[tail, via] + matrix[via] < shrunk))
             return (
@@ -41,6 +42,11 @@ def why_not_directed_metric(
                 f"is shorter by way of {names[via]}"
             )
     return None
+
+
+def _error(distances: Floats) -> float:
+    """Whole numbers add up exactly, so a premise about them must hold exactly."""
+    return 0.0 if adds_exactly(distances) else ROUND_OFF
 
 
 @in_place_kernel

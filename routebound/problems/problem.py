@@ -45,6 +45,11 @@ class Problem(Checked):
         """A bound that needs no proof, and that every relaxation reaches."""
         return 0.0
 
+    @property
+    def round_off(self) -> float:
+        """The absolute error of an objective that is a difference of larger numbers."""
+        return 0.0
+
     def obstacle(self) -> str | None:
         """Why no plan exists, if a quick test proves it."""
         return None

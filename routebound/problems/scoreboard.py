@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 
 from routebound.base.errors import SolverError
-from routebound.base.tolerances import GAP, ROUND_OFF, ROUND_UP
+from routebound.base.tolerances import GAP, LARGEST_WHOLE, ROUND_OFF, ROUND_UP
 from routebound.problems.plan import Evaluation, Plan
 from routebound.problems.problem import Problem
 
@@ -23,7 +23,7 @@ class Scoreboard:
         self.cost = math.inf
         self.bound = -math.inf
         """No plan costs less. Infinity: there is no plan."""
-        self._whole = problem.whole_costs
+        self._whole, self._round_off = problem.whole_costs, problem.round_off
         self._changed = changed
         self._lock = threading.RLock()
 
@@ -32,9 +32,9 @@ class Scoreboard:
         """The least bound that proves the present plan optimal."""
         if math.isinf(self.cost):
             return self.cost
-        if self._whole and 2 * _margin(self.cost) < 1:
+        if self._whole and abs(self.cost) < LARGEST_WHOLE:
             return self.cost - 1 + 2 * _margin(self.cost)
-        return self.cost - GAP * abs(self.cost) - ROUND_OFF
+        return self.cost - GAP * abs(self.cost) - self._round_off
 
     @property
     def gap(self) -> float | None:
@@ -70,7 +70,7 @@ class Scoreboard:
         return float(math.ceil(bound - _margin(bound))) if whole else bound
 
     def _record(self, plan: Plan | None, cost: float, bound: float) -> None:
-        if bound > cost + 10 * GAP * abs(cost) + ROUND_UP:
+        if bound > cost + 10 * GAP * (abs(cost) or 1.0) + 1e3 * self._round_off:
             self.bound = -math.inf
             raise SolverError(f"the bound {bound!r} passes a feasible plan of cost {cost!r}")
         self.plan, self.cost = plan, cost

@@ -10,7 +10,7 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
 from routebound.base.errors import InputError, PluginError
-from routebound.base.tolerances import LIMIT, loosened
+from routebound.base.tolerances import LIMIT, ROUND_OFF, loosened
 
 Path = tuple[int, ...]
 """The nodes visited, in order, each once, without the root and without the end."""
@@ -133,7 +133,7 @@ def ask(oracle: Oracle, query: Query, clock: Clock) -> Answer:
     paths.sort(key=query.prize, reverse=True)
     limit = answer.limit
     if limit is not None:
-        slack = LIMIT * float(query.prizes.sum())
+        slack = LIMIT * max(limit, 0.0) + ROUND_OFF * float(query.prizes.sum())
         for path in paths:
             if query.prize(path) > limit + slack and not query.fault(path):
                 raise PluginError(

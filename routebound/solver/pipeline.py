@@ -15,6 +15,7 @@ from routebound.base.compile_watch import watching_compilation
 from routebound.base.errors import InputError, PluginError, SolverError
 from routebound.formats.solution import read_solution
 from routebound.formulations.contract import Context, Relaxation
+from routebound.problems.markers import marker_in_use
 from routebound.problems.plan import Plan
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.scoreboard import Scoreboard
@@ -190,7 +191,7 @@ class Pipeline:
             objective=records.objective_of(problem, board.cost) if plan else None,
             bound=records.objective_of(problem, board.bound),
             gap=board.gap if plan else None,
-            message=self._message(status),
+            message=self._message(status, plan),
             routes=tuple(routes),
             sets=plan.sets if plan and not isinstance(problem, RoutingProblem) else None,
             relaxation=self._relaxed,
@@ -223,7 +224,9 @@ class Pipeline:
             return "gap"
         return "time_limit" if self.clock.expired else "exhausted"
 
-    def _message(self, status: Status) -> str | None:
+    def _message(self, status: Status, plan: Plan | None) -> str | None:
+        if plan and isinstance(self.problem, RoutingProblem):
+            return marker_in_use(self.problem, plan)
         if status == "infeasible":
             return self._obstacle or (
                 "no set of routes serves every stop within the limits; add vehicles or ease a limit"

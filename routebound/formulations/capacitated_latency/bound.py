@@ -11,7 +11,7 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
-from routebound.base.tolerances import GAP, loosened
+from routebound.base.tolerances import CONVERGED, ROUND_OFF, loosened
 from routebound.formulations.capacitated_latency.walks import WalkGroup, walk_query
 from routebound.formulations.contract import Context, Relaxation
 from routebound.formulations.latency.crews import Crews, Depot
@@ -39,12 +39,12 @@ class CoverageOverTime:
         crews = _ReloadingCrews(problem.rules)
         if np.isinf(crews.direct_bound):
             return Relaxation(crews.direct_bound, converged=True)
-        served = _Served(crews, context)
-        served.sweep(quick=True)
-        while not served.is_known and served.sweep(quick=False):
+        waiting = _Waiting(crews, context)
+        waiting.sweep(quick=True)
+        while not waiting.is_known and waiting.sweep(quick=False):
             pass
-        bound, master = served.latency(served.at_most), served.latency(served.at_least)
-        return Relaxation(bound, master, served.is_known, crews, crews.notes)
+        bound, master = waiting.latency(waiting.at_least), waiting.latency(waiting.at_most)
+        return Relaxation(bound, master, bound >= master * (1 - CONVERGED), crews, crews.notes)
 
 
 class _ReloadingCrews(Crews):
@@ -64,29 +64,30 @@ class _ReloadingCrews(Crews):
         return tuple(part for part in super().left_out if part != "capacities")
 
 
-class _Served:
-    """For the end of each period, an interval around the LP's value."""
+class _Waiting:
+    """For the end of each period, an interval around the weight that the LP leaves waiting."""
 
     def __init__(self, crews: _ReloadingCrews, context: Context) -> None:
         self._crews, self._context = crews, context
         grid = fitting_grid(crews, (), context.time_step, 0)
         self._ends, self._starts = grid.ends[:-1], grid.starts
-        self._in_reach = np.append(0.0, np.cumsum(crews.weights[crews.reach.clients]))
+        self._beyond = np.append(np.cumsum(crews.weights[crews.reach.clients][::-1])[::-1], 0.0)
+        """By the number of clients within reach: the weight of the others."""
         self._picks: dict[int, tuple[Pick, ...]] = {-1: ()}
-        self.at_most = self._in_reach[grid.counts(crews.reach)[:-1]]
-        self.at_least = np.zeros(len(self._ends))
+        self.at_least = self._beyond[grid.counts(crews.reach)[:-1]]
+        self.at_most = np.full(len(self._ends), self._beyond[0])
 
     @property
     def is_known(self) -> bool:
         return not self._open().any()
 
-    def latency(self, served: Floats) -> float:
-        """The integral, if so much is served in each period and nobody before the direct time."""
-        earliest, total = self._crews.reach.earliest, self._in_reach[-1]
+    def latency(self, waiting: Floats) -> float:
+        """The integral, if so much waits in each period and everybody until the direct time."""
+        earliest = self._crews.reach.earliest
         times = np.union1d(self._starts, earliest)
-        by_period = np.append(served, total)[np.searchsorted(self._starts, times, "right") - 1]
-        by_reach = self._in_reach[np.searchsorted(earliest, times, "right")]
-        return float(np.diff(times) @ (total - np.minimum(by_period, by_reach))[:-1])
+        by_period = np.append(waiting, 0.0)[np.searchsorted(self._starts, times, "right") - 1]
+        by_reach = self._beyond[np.searchsorted(earliest, times, "right")]
+        return float(np.diff(times) @ np.maximum(by_period, by_reach)[:-1])
 
     def sweep(self, *, quick: bool) -> bool:
         """Work on each open period. Returns whether more time would help any of them."""
@@ -99,13 +100,13 @@ class _Served:
             if waiting[period]:
                 own = clock.share(min(max(2 / waiting.sum(), _LEAST_SHARE), 1.0))
                 self._solve(period, own, quick)
-                self._context.board.raise_bound(self.latency(self.at_most))
+                self._context.board.raise_bound(self.latency(self.at_least))
                 cut_short |= own.expired
             waiting[period] = False
         return cut_short
 
     def _open(self) -> np.ndarray:
-        return self.at_most > self.at_least + 100 * GAP * self._in_reach[-1]
+        return self.at_most * (1 - CONVERGED / 2) > self.at_least
 
     def _solve(self, period: int, clock: Clock, quick: bool) -> None:
         """More time serves no less, so each answer also speaks for other periods."""
@@ -115,10 +116,14 @@ class _Served:
         weights[near] = crews.weights[near]
         mcg = Mcg(weights, [self._group(depot, budget) for depot in crews.depots], crews.vehicles)
         start = self._picks[max(known for known in self._picks if known <= period)]
-        cover = McgSolver(mcg, clock).solve(start, float(self.at_most[period]), quick=quick)
+        beyond, in_reach = self._beyond[len(near)], float(weights.sum())
+        limit = in_reach * (1 + ROUND_OFF) - (self.at_least[period] - beyond)
+        cover = McgSolver(mcg, clock).solve(start, float(limit), quick=quick)
         self._picks[period] = cover.picks or start
-        self.at_most[: period + 1] = np.minimum(self.at_most[: period + 1], cover.limit)
-        self.at_least[period:] = np.maximum(self.at_least[period:], -(cover.outcome.master or 0.0))
+        least = beyond + max(0.0, in_reach * (1 - ROUND_OFF) - cover.limit)
+        most = beyond + max(0.0, in_reach + (cover.outcome.master or 0.0))
+        self.at_least[: period + 1] = np.maximum(self.at_least[: period + 1], least)
+        self.at_most[period:] = np.minimum(self.at_most[period:], most)
 
     def _group(self, depot: Depot, budget: float) -> WalkGroup:
         size = 1 + depot.count_by(budget)

@@ -22,6 +22,8 @@ from routebound.separation.connectivity import both_ways, violated_cuts
 
 _FIRST_NEIGHBOURS = 6
 _NEW_EDGES_PER_NODE = 2
+_MOST_COST = 1e6
+"""In units. HiGHS's tolerances are absolute, so larger prizes or lengths call for a larger unit."""
 
 
 class TourRows(NamedTuple):
@@ -71,7 +73,8 @@ class Block:
 
     def __init__(self, tour: TourRows, nodes: Ints, lengths: Floats, unit: float) -> None:
         self._nodes, self._size = nodes, len(nodes)
-        self._all_lengths, self._unit = lengths, unit
+        self._all_lengths, self._finest, self._unit = lengths, unit, unit
+        self._longest = lengths[nodes[:, None], nodes].max()
         self._tails = self._heads = self._witnesses = np.zeros(0, dtype=np.int64)
         self._sets = np.zeros((0, self._size), dtype=bool)
         self._highs = highs.new_highs(
@@ -93,6 +96,7 @@ class Block:
 
         `prizes` are by node of the problem.
         """
+        self._fit_unit(max(np.abs(prizes[self._nodes]).max(), self._longest))
         size, lengths = self._size, self._lengths()
         positions = np.arange(size, dtype=np.int32)
         costs = -prizes[self._nodes] / self._unit
@@ -111,9 +115,17 @@ class Block:
             multipliers = Multipliers(duals[:size], *cuts)
             if not self._price_edges(multipliers.reduced_lengths(lengths)):
                 self._drop_cuts(np.array(found.row_value)[size + 1 :])
-                return self._tour(values[size:]) if improves else None, multipliers
+                tour = self._tour(values[size:]) if improves else None
+                return tour, multipliers.times(self._unit / self._finest)
             strategy = highs.PRIMAL_SIMPLEX
         return None, None
+
+    def _fit_unit(self, largest: float) -> None:
+        if (unit := max(self._finest, largest / _MOST_COST)) != self._unit:
+            self._unit = unit
+            costs = self._lengths()[self._tails, self._heads]
+            edges = np.arange(self._size, self._size + len(costs), dtype=np.int32)
+            highs.check(self._highs.changeColsCost(len(costs), edges, costs), "change costs")
 
     def _lengths(self) -> Floats:
         return self._all_lengths[self._nodes[:, None], self._nodes] / self._unit

@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pyomo.core as pyo
 
+from routebound.base.arrays import typical
 from routebound.base.errors import InputError
 from routebound.base.tolerances import ROUND_OFF, ZERO
 from routebound.engine import LinearModel, Program, Solution, cost_unit
@@ -47,8 +47,7 @@ class MultiDepotFormulation(LinearFormulation):
             return model.unserved[client] == 1  # generated tours join this row
 
         linear = LinearModel(model, artificial=[model.unserved])
-        direct = setting.lengths[list(problem.rules.depots)].min(axis=0)[clients]
-        unit = cost_unit(float(np.median(direct)) or float(direct.max()))
+        unit = cost_unit(typical(setting.trips))
         pricer = BlockPricer(setting, linear.rows(model.is_served), unit)
         trips = pricer.round_trips()
         penalty = max(Program.penalty, 2 * max(trip.cost for trip in trips) / unit)

@@ -17,6 +17,9 @@ class Multipliers(NamedTuple):
     of_cuts: Floats
     """At most 0. A cut's set holds the depot or its witness, but not both."""
 
+    def times(self, factor: float) -> "Multipliers":
+        return self._replace(degrees=factor * self.degrees, of_cuts=factor * self.of_cuts)
+
     def reduced_lengths(self, lengths: Floats) -> Floats:
         inside = (self.sets.T * self.of_cuts) @ self.sets
         return np.triu(lengths - self.degrees - self.degrees[:, None] - inside, 1)

@@ -5,9 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Floats, typical
 from routebound.base.tolerances import loosened
 from routebound.problems.rules import Rules
+from routebound.problems.shortest import shortest_from
+
+_USELESS = 1e3
+"""No edge is longer than this many trips to the farthest client, for each node."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,11 +24,19 @@ class Setting:
     def lengths(self) -> Floats:
         """Symmetric, finite, and nowhere above the travel times.
 
-        A missing edge gets a length that no tour along the others reaches.
+        A missing edge, or a huge one that marks it, gets a length far beyond any useful tour's.
         """
         lengths = np.minimum(self.rules.travel, self.rules.travel.T)
         longest = lengths.max(axis=1, where=np.isfinite(lengths), initial=0.0)
-        return np.minimum(lengths, longest.sum() + 1.0)
+        farthest = self.trips.max(where=np.isfinite(self.trips), initial=0.0) or typical(lengths)
+        useless = min(2 * longest.sum(), _USELESS * len(lengths) * farthest)
+        return np.minimum(lengths, useless or 1.0)
+
+    @cached_property
+    def trips(self) -> Floats:
+        """The shortest way from any depot."""
+        travel = self.rules.travel
+        return np.min([shortest_from(travel, depot) for depot in self.rules.depots], axis=0)
 
     @cached_property
     def is_unit(self) -> bool:

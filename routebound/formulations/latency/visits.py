@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from routebound.base.arrays import Floats, Ints
+from routebound.base.arrays import Floats, Ints, typical
 from routebound.base.clock import Clock
 from routebound.engine import LinearModel, Solution, cost_unit
 from routebound.formulations.latency.crews import Crews, Reach
@@ -47,8 +47,9 @@ class Visits:
     @property
     def unit(self) -> float:
         """A cover row's dual is about a client's weight times the length of a period."""
-        weight = float(self.crews.weights[self.crews.reach.clients].mean())
-        return cost_unit(weight * float(self.grid.ends[-1]) / len(self.grid.ends))
+        weight, ends = typical(self.crews.weights), self.grid.ends
+        period = float(ends[-1]) / len(ends)  # one long leg, even an idle one, can stretch this
+        return cost_unit(weight * min(period, typical(self.crews.reach.earliest) or period))
 
     def clients(self, group: int, period: int) -> list[int]:
         return self.groups[group].clients[: self.counts[group][period]].tolist()

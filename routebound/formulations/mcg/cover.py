@@ -84,7 +84,10 @@ class FractionalCover:
 
     def proves(self, value: float, ratio: float) -> bool:
         """Whether `value` is known to be at least `ratio` times the optimum."""
-        return value >= ratio * self.limit - GAP * float(self.mcg.weights.sum())
+        weights = self.mcg.weights
+        if self.limit < weights.min(where=weights > 0, initial=math.inf) * (1 - GAP):
+            return True  # no item can be covered, and the limit is round-off
+        return value >= ratio * self.limit * (1 - GAP)
 
     @property
     def is_good(self) -> bool:

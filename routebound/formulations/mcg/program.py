@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Floats, typical
 from routebound.base.clock import Clock
 from routebound.engine import (
     Column,
@@ -70,7 +70,6 @@ class Configurations:
     ) -> Program:
         """Each set covers its items `stretch` times, which is to allow `stretch` times as many
         sets. A `quick` program uses each group's first stage alone."""
-        weights = self.mcg.weights
         return Program(
             self._model,
             [
@@ -79,7 +78,7 @@ class Configurations:
             ],
             columns=[self.column(pick, stretch) for pick in dict.fromkeys(picks)],
             most=self.mcg.most_sets,
-            unit=cost_unit(float(weights.sum()) / max(1, int(np.count_nonzero(weights)))),
+            unit=cost_unit(typical(self.mcg.weights)),
         )
 
     def cover(self, generation: Generation, outcome: Outcome) -> FractionalCover:

@@ -41,7 +41,7 @@ class OracleFormulation:
 def kept_claim(oracle: Oracle, query: Query, answer: Answer) -> Claim | None:
     """The oracle's claim, unless it is exact and its own limit shows that it gave up."""
     claim, best = oracle.claim(query), max([query.threshold, 0.0, *map(query.prize, answer.paths)])
-    gave_up = answer.limit is not None and answer.limit > best + 10 * GAP * query.prizes.sum()
+    gave_up = answer.limit is not None and answer.limit > best * (1 + 10 * GAP)
     return None if claim == Claim() and gave_up else claim
 
 

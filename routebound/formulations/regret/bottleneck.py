@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
 
-from routebound.base.tolerances import GAP, INTEGRAL
+from routebound.base.tolerances import GAP, INTEGRAL, LARGEST_WHOLE
 from routebound.engine import Outcome
 from routebound.formulations.contract import Context, Formulation, FractionalRoutes, Relaxation
 from routebound.formulations.regret.cover import PathCover
@@ -31,7 +31,7 @@ class Limits:
 
     def below(self, value: float) -> float:
         """The limit whose refutation proves `value` the least."""
-        return value - 1 if self.whole else value * (1 - GAP / 2)
+        return value - 1 if self._counts_units(value) else value * (1 - GAP / 2)
 
     def above(self, refuted: float) -> float:
         """The bound that refuting a limit proves."""
@@ -45,7 +45,10 @@ class Limits:
         return float(math.floor(limit)) if self.whole else limit
 
     def are_apart(self, lower: float, upper: float) -> bool:
-        return lower < upper and (self.whole or lower < self.below(upper))
+        return lower < upper and (self._counts_units(upper) or lower < self.below(upper))
+
+    def _counts_units(self, value: float) -> bool:
+        return self.whole and value < LARGEST_WHOLE
 
 
 class BottleneckCover:
@@ -129,15 +132,18 @@ def _is_too_few(lp: Outcome | Relaxation, vehicles: int) -> bool:
 
 def close_gap(problem: FleetRegret, context: Context) -> None:
     """Settle one limit after another by branching, until the best plan is proved optimal."""
-    limits, board = Limits(problem.whole_costs), context.board
+    limits, board, near = Limits(problem.whole_costs), context.board, 0.0
     while limits.are_apart(board.bound, board.cost) and not context.clock.expired:
         before = board.bound, board.cost
         is_near = board.bound >= (1 - _NEAR) * board.cost
-        limit = limits.between(board.bound, board.cost, 0.0 if is_near else 0.5)
+        limit = limits.between(board.bound, board.cost, near if is_near else 0.5)
         if _is_refuted(problem, limit, context):
             board.raise_bound(limits.above(limit))
         if (board.bound, board.cost) == before:
-            return
+            if not is_near or near >= 0.1:
+                return
+            # Round-off in long rides can hide a small difference in regret, so ask for less.
+            near = max(10 * near, 1e-4)
 
 
 def _is_refuted(problem: FleetRegret, limit: float, context: Context) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from routebound.base.arrays import typical
 from routebound.base.clock import Clock
 from routebound.base.tolerances import REDUCED_COST
 from routebound.engine import Column, Duals, Priced, Program, cost_unit
@@ -114,8 +115,7 @@ class LeastExcessCover(PathCover):
     def build(self, problem: RoutingProblem, context: Context) -> Program:
         rules, plan = problem.rules, context.board.plan
         rows = CoverRows(rules)
-        typical = float(np.mean(rules.direct[rules.clients] + rules.service[rules.clients]))
-        unit = cost_unit(typical or float(rules.travel.max()))
+        unit = cost_unit(typical(rules.direct + rules.service) or typical(rules.travel))
         return Program(
             rows.model,
             [ExcessPricer(rows, fleet, unit) for fleet in range(len(rules.fleets))],

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from routebound.base.arrays import typical
 from routebound.base.errors import InputError
 from routebound.engine import Column, Cut, Program, cost_unit
 from routebound.formulations.routes.cuts import CapacityCuts, load_shares
@@ -47,8 +48,8 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
     pricers = [FleetPricer(model, fleet, neighbourhoods) for fleet in range(len(rules.fleets))]
     shares = load_shares(rules)
     alone = (Route(f, (client,)) for f in range(len(pricers)) for client in rules.clients.tolist())
-    typical, dearest = _cost_scale(rules)
-    unit = cost_unit(typical)
+    usual, dearest = _cost_scale(rules)
+    unit = cost_unit(usual)
     costs = rules.costs
 
     def describe() -> Any:
@@ -73,6 +74,7 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
         most=rules.most_routes,
         least_cost=costs.per_route if costs.prize is None and costs.last_stop is None else 0.0,
         unit=unit,
+        whole=rules.whole_costs,
         penalty=10 * (dearest or 1.0) / unit,
         describe=describe,
         restore=restore,
@@ -85,18 +87,17 @@ def _cost_scale(rules: Rules) -> tuple[float, float]:
     # Only short arcs count: a matrix may mark most others as "no road" with a huge number.
     near = np.sort(rules.travel[clients[:: 1 + len(clients) // 200]], axis=1)[:, 1:4]
     near = near[np.isfinite(near) & (near > 0)]
-    leg = (4 * float(np.quantile(near, 0.4, method="lower")) if len(near) else 0.0) + float(
-        rules.service.mean()
-    )
+    leg = 4 * float(np.quantile(near, 0.4, method="lower")) if len(near) else 0.0
+    leg += float(rules.service.mean())
     farthest = float(rules.direct[clients][np.isfinite(rules.direct[clients])].max(initial=0.0))
-    typical = costs.per_route + costs.per_length * leg
-    dearest = 4 * typical + costs.per_length * min(farthest, 1e3 * leg)
+    usual = costs.per_route + costs.per_length * leg
+    dearest = 4 * usual + costs.per_length * min(farthest, 1e3 * leg)
     if costs.waiting is not None:
         load = (costs.waiting.sum() + costs.waiting_for_return) / max(1, rules.most_routes)
-        typical, dearest = typical + leg * load / 4, dearest + leg * load
+        usual, dearest = usual + leg * load / 4, dearest + leg * load
     if costs.prize is not None:
-        typical, dearest = typical + costs.prize.mean(), dearest + costs.prize.sum()
-    return float(typical), float(dearest)
+        usual, dearest = typical(costs.prize), typical(costs.prize) * len(clients)
+    return float(usual), float(dearest)
 
 
 def _checked(members: Any, size: int) -> Neighbourhoods:

@@ -53,6 +53,6 @@ def _richest(group: Group, prizes: Floats, clock: Clock, share: float) -> tuple[
         sets, limit = group.find(prizes, prize, stage, clock.share(share) if stage else clock)
         best = max([best, *sets[:1]], key=lambda own: own.prize(prizes))
         prize = best.prize(prizes)
-        if limit is not None and group.rho and limit <= group.rho * prize + GAP * prizes.sum():
+        if limit is not None and group.rho and limit <= group.rho * prize * (1 + 2 * GAP):
             return best, True
     return best, False

@@ -23,7 +23,7 @@ def round_by_pipage(
     """Sets that cover at least F, and so at least 1 − e^(−1/ρ) of the optimum if the cover
     `is_good` (Theorem 3). `watch` sees F after each step."""
     pipes = _Pipes(cover)
-    slack, value = GAP * float(cover.mcg.weights.sum()), cover.expected
+    slack, value = GAP * cover.expected, cover.expected
 
     def better_end(pair: Pair, high: float, low: float) -> Ends:
         nonlocal value

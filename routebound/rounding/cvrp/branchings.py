@@ -3,8 +3,10 @@
 import statistics
 from collections.abc import Sequence
 
+import numpy as np
+
 from routebound.base.clock import Clock
-from routebound.base.tolerances import loosened
+from routebound.base.tolerances import GAP, LAST_DIGITS, loosened
 from routebound.formulations.contract import Context, Relaxation
 from routebound.formulations.cvrp.setting import Setting
 from routebound.problems.cvrp import CapacitatedRouting
@@ -76,6 +78,10 @@ def _matched(space: Space, clock: Clock) -> Rounded:
         reverse = Route(route.fleet, route.stops[::-1])
         if drive(rules, route).length > loosened(drive(rules, reverse).length):
             return Rounded(plan, reason="time windows forbid a matched pair's shorter direction")
+    alone = (rules.direct + rules.travel[:, list(rules.depots)].min(axis=1))[rules.clients]
+    length = sum(drive(rules, route).length for route in plan.routes)
+    if LAST_DIGITS * alone.sum(where=np.isfinite(alone)) > GAP * length > 0:
+        return Rounded(plan, reason="round-off in the longest round trips hides what pairs save")
     return Rounded(plan, 1.0)
 
 

@@ -48,7 +48,7 @@ def pair_up(space: Space, clock: Clock) -> list[Tour] | None:
     )
     trips = np.minimum(trips, trips.transpose(0, 2, 1))
     costs, fleets = trips.min(axis=0), trips.argmin(axis=0)
-    prohibitive = len(clients) * costs.max(where=np.isfinite(costs), initial=0.0) + 1.0
+    prohibitive = (len(clients) + 1) * costs.max(where=np.isfinite(costs), initial=0.0) or 1.0
     alone = np.minimum(costs.diagonal(), prohibitive)
     pairs = heaviest_matching(alone + alone[:, None] - costs, clock) if space.capacity > 1 else []
     if pairs is None:

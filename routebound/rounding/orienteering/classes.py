@@ -81,7 +81,8 @@ class Classes:
         self.reach = reach
         self.direct = reach.travel[0]
         spare = (reach.latest - self.direct)[: reach.sink]
-        self.limits: Floats = np.where(spare > 4 * LIMIT * reach.latest[: reach.sink], spare, 0.0)
+        tolerance = (loosened(reach.latest) - reach.latest)[: reach.sink]
+        self.limits: Floats = np.where(spare > 4 * tolerance, spare, 0.0)
         positive = self.limits[self.limits > 0]
         self.ceilings = [0.0] if len(positive) < reach.sink - 1 else []
         self._least = float(positive.min(initial=math.inf))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.base.clock import Clock
-from routebound.base.tolerances import LIMIT
+from routebound.base.tolerances import ROUND_OFF, loosened, tightened
 from routebound.formulations.contract import Context, Relaxation
 from routebound.formulations.orienteering.query import plan_of, query_of, why_not_one_query
 from routebound.problems.orienteering import Orienteering
@@ -139,7 +139,7 @@ class Table:
         reach, ranks = self._reach, range(corners[0], last + 1)
         below = [self._ranked[max(c for c in corners if c <= rank)] for rank in ranks]
         # The oracle adds the tolerance that these limits already hold.
-        deadline = np.append(0.0, reach.latest[below] * (1 - LIMIT / 2) - time)
+        deadline = np.append(0.0, tightened(reach.latest[below] - time))
         end = 1 + corners[-1] - corners[0]
         return Query(
             reach.travel[np.ix_(nodes, nodes)],
@@ -153,14 +153,14 @@ class Table:
     def _sweep(self, query: Query) -> Iterator[Path]:
         """Ask again with a budget just under the last path's time, until nothing is left."""
         end = query.end or 0
-        while query.budget >= query.distances[0, end] and not self._clock.expired:
+        while loosened(query.budget) >= query.distances[0, end] and not self._clock.expired:
             path = self._witness.best(query) or ()
             yield (*path, end)
             if not path:
                 return
             time = _time_of(query, path) + query.distances[path[-1], end]
-            budget = min(time, query.budget) * (1 - 4 * LIMIT) if time else -1.0
-            query = replace(query, budget=budget)
+            sooner = min(time, loosened(query.budget)) * (1 - ROUND_OFF)
+            query = replace(query, budget=tightened(float(sooner)) if time else -1.0)
 
     def _add(self, entry: Entry, stretch: Path, free: int) -> None:
         reach, time, node = self._reach, entry.time, (0, *entry.stops)[-1]

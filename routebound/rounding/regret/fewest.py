@@ -11,6 +11,7 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
+from routebound.base.tolerances import CONVERGED
 from routebound.engine import Stop
 from routebound.formulations.contract import Context, Relaxation
 from routebound.formulations.regret.cover import PathCover
@@ -39,7 +40,7 @@ def proven_ratio(relaxation: Relaxation, value: float) -> float:
     stalled = generation is not None and generation.outcome.stop == Stop.STALLED
     if not (relaxation.converged or stalled):
         return math.inf
-    if math.isclose(value, relaxation.bound, rel_tol=1e-5):
+    if math.isclose(value, relaxation.bound, rel_tol=CONVERGED):
         return 1.0
     return max(1.0, value / relaxation.bound) if relaxation.bound > 0 else math.inf
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routebound.base.tolerances import LIMIT
+from routebound.base.tolerances import loosened
 from routebound.formulations.contract import FractionalRoutes
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.regret import RegretRouting
@@ -22,7 +22,9 @@ class UniformRounding(FewestRoutesRounding):
         rules = problem.rules
         clients = rules.clients[np.isfinite(rules.direct[rules.clients])]
         allowed = allowances(rules)[clients]
-        if len(clients) and np.ptp(allowed) > LIMIT * (allowed + rules.direct[clients]).max():
+        due = allowed + rules.direct[clients]
+        tolerance = loosened(due) - due
+        if len(clients) and (allowed - tolerance).max() > (allowed + tolerance).min():
             return "it needs the same regret limit at every stop"
         return None
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.base.arrays import Bools, Floats, Ints
+from routebound.base.arrays import Bools, Floats, Ints, typical
 from routebound.base.tolerances import loosened
 from routebound.problems.plan import Plan, Route
 from routebound.problems.rules import Rules
@@ -19,6 +19,8 @@ from routebound.search.layout import Records, nearest_clients, record
 
 NEAREST = 40
 """How many neighbours each client lists."""
+_LONGEST = 1e3
+"""In typical direct times. A longer leg marks a missing road, and sets no price on excess load."""
 
 # `faults` and the real fields are running sums from the route's start. `back` sums the legs driven
 # the other way, and `back_cost` weighs it as `cost` weighs `time`. A trip runs from one depot
@@ -89,7 +91,8 @@ def make_workspace(rules: Rules, rng: np.random.Generator) -> Workspace:
 def _first_state(rules: Rules, missing: float, rng: np.random.Generator) -> Records:
     assert rules.costs.waiting is not None
     weight = rules.costs.waiting.sum() + rules.costs.waiting_for_return * rules.most_routes or 1.0
-    detour = missing * weight / rules.most_routes
+    longest = min(missing, _LONGEST * typical(rules.direct) or missing)
+    detour = longest * weight / rules.most_routes
     state = np.zeros(1, STATE)
     state["vehicles"], state["reload"] = rules.most_routes, rules.reload
     state["closed"] = rules.fleets[0].end is not None

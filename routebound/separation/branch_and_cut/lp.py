@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from routebound.base.arrays import Bools, Floats
+from routebound.base.arrays import Bools, Floats, is_whole, typical
 from routebound.base.clock import Clock
 from routebound.base.compiled import kernel
 from routebound.base.tolerances import REDUCED_COST
@@ -29,7 +29,7 @@ class CutProgram:
         model = LinearModel(_state(graph, constant))
         self.visited = model.columns(model.pyomo.visited)
         self.rows = Rows(graph, self.visited)
-        unit = cost_unit(float(graph.prizes.mean()))
+        unit = cost_unit(typical(graph.prizes))
         self.pricer = EdgePricer(graph, model, unit)
         self.separation = Separation(graph, self.rows, self.visited)
         driven = [edge for stops in paths if stops for edge in graph.walk([*stops, 0]) if edge >= 0]
@@ -40,6 +40,7 @@ class CutProgram:
             self.rows.coefficients,
             self.pricer.columns([*_short_edges(graph), *driven]),
             unit=unit,
+            whole=is_whole(np.append(graph.prizes, constant)),
             eager_cuts=True,
             smoothing=False,
             restore=self.rows.restore,

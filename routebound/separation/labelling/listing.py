@@ -7,6 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from routebound.base.arrays import Bits, Floats, Ints
 from routebound.base.compiled import in_place_kernel, inlined
+from routebound.base.tolerances import ROUND_OFF
 from routebound.separation.labelling.network import Network
 from routebound.separation.labelling.records import Graph, Index, Memory, Parities, Paths, Prices
 from routebound.separation.labelling.task import Task, Unfinished
@@ -46,7 +47,7 @@ class _Quest(NamedTuple):
     true_costs: Floats
     threshold: float
     tie: float
-    """True costs this close are equal."""
+    """True costs that differ by no more than this share are equal."""
     merge_ties: bool
 
 
@@ -61,9 +62,8 @@ def list_paths(task: Task, ahead: Index, true_costs: Floats, merge_ties: bool, m
     arcs = network.forward.arcs
     arcs = arcs[np.argsort(arcs["tail"], kind="stable")]
     starts = np.searchsorted(arcs["tail"], np.arange(size + 1))
-    scale = np.abs(true_costs).max(initial=0.0) + network.slope.max(initial=0.0) * network.horizon
     heads = network.heads[arcs["id"]]
-    quest = _Quest(starts, heads, true_costs, float(task.threshold), 1e-11 * scale, merge_ties)
+    quest = _Quest(starts, heads, true_costs, float(task.threshold), ROUND_OFF, merge_ties)
     book = _Book(
         np.empty(most, dtype=_PREFIX),
         np.empty((most, ahead.states.shape[1]), dtype=np.uint64),
@@ -217,15 +217,16 @@ def _beats(parities: Parities, quest: _Quest, book: _Book, better: int, worse: i
     first, second = book.prefixes[better], book.prefixes[worse]
     if first.node and (first.amount > second.amount or first.load > second.load):
         return False
-    if first.true_cost < second.true_cost - quest.tie:
+    tie = quest.tie * abs(second.true_cost)
+    if first.true_cost < second.true_cost - tie:
         return True
-    if not quest.merge_ties or first.true_cost > second.true_cost + quest.tie:
+    if not quest.merge_ties or first.true_cost > second.true_cost + tie:
         return False
     # Whatever completes the other within the threshold must complete this one too.
     risk = first.cost - second.cost
     for word in range(book.states.shape[1]):
         risk += _sum(parities, word, book.states[better, word] & ~book.states[worse, word])
-    return first.node == 0 or risk <= quest.tie
+    return first.node == 0 or risk <= tie
 
 
 def cost_paths(network: Network, prices: Prices, paths: Paths) -> Floats:

@@ -33,13 +33,18 @@ def check_claims(result: Result, proved: float) -> Iterator[Finding]:
 
 def _check_bound(result: Result, bound: float, proved: float) -> Finding:
     stated, root = f"{result.bound:.10g}", _stated_root(result)
+
+    def reaches(lower: float, target: float) -> bool:
+        """A bound that comes within a closed gap of the plan is stated as the plan's cost."""
+        return lower >= target or agree((lower + target) / 2, target, result.problem.round_off)
+
     if result.objective is not None and bound > result.problem.sign * result.objective:
         return Finding("bound", "failed", f"{stated} passes the result's own plan")
-    if root is not None and not _reaches(bound, root):
+    if root is not None and not reaches(bound, root):
         return Finding("bound", "failed", f"{stated} is weaker than the result's own root bound")
-    if _reaches(proved, bound):
+    if reaches(proved, bound):
         return Finding("bound", "checked", f"{stated} follows from the root bound")
-    if root is None or _reaches(root, bound):
+    if root is None or reaches(root, bound):
         return Finding("bound", "not checked", f"{stated} rests on the root bound")
     if result.settings.get("goal") != "best":
         return Finding("bound", "failed", f"{stated} passes the root bound, with no branching")
@@ -53,11 +58,6 @@ def _stated_root(result: Result) -> float | None:
     if lp is None or lp.bound is None:
         return None
     return Scoreboard(result.problem).rounded_up(result.problem.sign * lp.bound)
-
-
-def _reaches(bound: float, target: float) -> bool:
-    """A bound that comes within a closed gap of the plan is stated as the plan's cost."""
-    return bound >= target or agree((bound + target) / 2, target)
 
 
 def _status_fault(result: Result) -> str | None:
@@ -77,7 +77,7 @@ def _status_fault(result: Result) -> str | None:
 
 def _check_rounding(result: Result, rounded: float) -> Finding:
     objective = result.objective
-    if objective is not None and agree(rounded, objective):
+    if objective is not None and agree(rounded, objective, result.problem.round_off):
         return Finding("rounding", "not checked", "its guarantee, and that the plan came from it")
     if objective is None or result.problem.sign * (rounded - objective) < 0:
         return Finding("rounding", "failed", f"its {rounded:.10g} beats the result's best plan")

@@ -55,6 +55,6 @@ class Verification:
         return f" Proved here: {plan}, and none can beat {self.bound:.10g}."
 
 
-def agree(first: float, second: float) -> bool:
-    """Whether two values differ by no more than a closed gap."""
-    return first == second or abs(first - second) <= GAP * min(abs(first), abs(second)) + 1e-12
+def agree(first: float, second: float, round_off: float = 0.0) -> bool:
+    """Whether two values differ by no more than a closed gap and `round_off`."""
+    return first == second or abs(first - second) <= GAP * min(abs(first), abs(second)) + round_off

@@ -33,7 +33,7 @@ def check_plan(result: Result) -> Iterator[Finding]:
         times = ", at the stated times and loads" if result.routes else ""
         yield Finding("plan", "checked", f"it keeps every rule{times}")
     worth = f"the plan comes to {evaluation.objective:.10g}"
-    if agree(evaluation.objective, result.objective):
+    if agree(evaluation.objective, result.objective, result.problem.round_off):
         yield Finding("objective", "checked", worth)
     else:
         yield Finding("objective", "failed", f"{worth}, not {result.objective:.10g}")

@@ -10,7 +10,7 @@ from pyomo.common.gc_manager import PauseGC
 from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
 from routebound.base.errors import InputError, PluginError
-from routebound.base.tolerances import GAP, REDUCED_COST
+from routebound.base.tolerances import CONVERGED, GAP, REDUCED_COST
 from routebound.engine import Cut, Duals, Program
 from routebound.engine.pricing import price
 from routebound.formulations.contract import Context, LinearFormulation
@@ -79,7 +79,8 @@ def _derive(result: Result, lp: RelaxationRecord, clock: Clock) -> tuple[Finding
         found = price(program, duals, last_stage, clock).bound
     derived = max(problem.least_cost, found if found < math.inf else -math.inf)
     claimed, proof = sign * lp.bound, f"the stored duals prove {sign * derived + 0.0:.10g}"
-    slack = GAP * abs(claimed) + REDUCED_COST * program.unit
+    slack = GAP * abs(claimed) + min(REDUCED_COST * program.unit, CONVERGED * abs(claimed))
+    slack += 1e3 * problem.round_off
     if derived < claimed - slack:
         late = " in the time allowed; raise the time limit" if clock.expired else ""
         return Finding(_SUBJECT, "failed", f"{proof}, not {lp.bound:.10g}{late}"), derived
