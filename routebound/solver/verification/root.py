@@ -12,6 +12,7 @@ from routebound.base.clock import Clock
 from routebound.base.errors import InputError, PluginError
 from routebound.base.tolerances import CONVERGED, GAP, REDUCED_COST
 from routebound.engine import Cut, Duals, Program
+from routebound.engine.bounds import round_off
 from routebound.engine.pricing import price
 from routebound.formulations.contract import Context, LinearFormulation
 from routebound.problems.scoreboard import Scoreboard
@@ -79,8 +80,8 @@ def _derive(result: Result, lp: RelaxationRecord, clock: Clock) -> tuple[Finding
         found = price(program, duals, last_stage, clock).bound
     derived = max(problem.least_cost, found if found < math.inf else -math.inf)
     claimed, proof = sign * lp.bound, f"the stored duals prove {sign * derived + 0.0:.10g}"
-    slack = GAP * abs(claimed) + min(REDUCED_COST * program.unit, CONVERGED * abs(claimed))
-    slack += 1e3 * problem.round_off
+    blur = CONVERGED * abs(claimed) + round_off(program, duals) + 1e3 * problem.round_off
+    slack = GAP * abs(claimed) + min(REDUCED_COST * program.unit, blur)
     if derived < claimed - slack:
         late = " in the time allowed; raise the time limit" if clock.expired else ""
         return Finding(_SUBJECT, "failed", f"{proof}, not {lp.bound:.10g}{late}"), derived
