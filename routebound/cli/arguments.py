@@ -38,6 +38,8 @@ def config_from(words: list[str], changes: list[str] | None) -> "Config":
     source, keys = Path(files[0]), {}
     for key, text in options.items():
         value = str(Path(text).absolute()) if key in _PATH_KEYS else parse_value(text)
+        if key == "encoding":
+            value = text
         if key in _LIST_KEYS and not isinstance(value, list):
             value = text.split(",")
         keys[f"{table_of(key)}.{key}"] = value

@@ -67,4 +67,5 @@ def _print_comparison(results: Sequence["Result"]) -> None:
         "guarantee",
     )
     print_table(names, rows)
+    notes += [f"warning: {text}" for result in results for text in result.warnings]
     print("", *dict.fromkeys(notes), sep="\n")

@@ -88,6 +88,9 @@ def _print_outcome(done: "Experiment") -> None:
     failed = [run for run in done.runs if run.status == "failed"]
     for run in failed[:_FAILURES_SHOWN]:
         print(_line(run))
+    warned = dict.fromkeys((run.instance, words) for run in done.runs for words in run.warnings)
+    for instance, words in list(warned)[:_FAILURES_SHOWN]:
+        print(f"warning: {text(instance)}: {words}")
     statuses = Counter(run.status for run in done.runs).most_common()
     print(f"{len(done.runs)} runs: " + ", ".join(f"{n} {status}" for status, n in statuses))
     figures = "no figures" if done.interrupted else "figures/"

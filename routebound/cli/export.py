@@ -22,6 +22,9 @@ def export(
     config = config_from([source, *context.args], changes)
     settings = dict(config.settings())
     with showing_progress(quiet) as show, config.plug_ins_importable():
-        model = api.export(config.problem(), output, progress=show, **settings)
+        problem = config.problem()
+        model = api.export(problem, output, progress=show, **settings)
     columns, cuts = len(model.generated.column), len(model.generated.cut)
     print(f"wrote {output}, with {columns} generated columns and {cuts} cuts")
+    for text in problem.warnings:
+        print(f"warning: {text}")

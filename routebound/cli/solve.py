@@ -52,6 +52,8 @@ def solve(
         print(result.to_json().rstrip() if as_json else summary(result))
     if output and output.suffix.lower() == ".sol" and (result.objective is None or result.sets):
         print(f"there are no routes, so {output} was not written", file=sys.stderr)
+    for text in result.warnings if as_json else ():
+        print(f"warning: {text}", file=sys.stderr)
     if as_json and result.message:
         print(f"{result.status}: {result.message}", file=sys.stderr)
     raise typer.Exit(exit_code(result))

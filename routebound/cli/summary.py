@@ -19,15 +19,20 @@ def number(value: float | None) -> str:
 
 
 def summary(result: "Result") -> str:
-    """The routes, how the bound and the rounding came about, and last the verdict."""
-    blocks = [list(_plan(result)), list(_methods(result)), [_verdict(result)]]
+    """What was read, the routes, how the bound came about, and last the verdict."""
+    reading = [f"{'  ' * bool(at)}{line}" for at, line in enumerate(result.reading)]
+    warnings = [f"warning: {text}" for text in result.warnings]
+    blocks = [reading, list(_plan(result)), list(_methods(result)), [*warnings, _verdict(result)]]
     return "\n\n".join("\n".join(lines) for lines in blocks if lines)
 
 
 def _plan(result: "Result") -> Iterator[str]:
+    from routebound.problems.clock_times import clock_text
+
+    shown = clock_text if result.clock_times else _brief
     for position, route in enumerate(result.routes, start=1):
         yield f"Route {position}: {_facts(route)}"
-        places = [f"{s} ({_brief(t)})" for s, t in zip(route.stops, route.arrivals, strict=True)]
+        places = [f"{s} ({shown(t)})" for s, t in zip(route.stops, route.arrivals, strict=True)]
         if not getattr(result.problem, "is_inbound", False):
             places.insert(0, str(route.depot))
         if route.end is not None:
@@ -79,6 +84,8 @@ def _verdict(result: "Result") -> str:
     else:
         verdict = f"{result.message}."
     cut_short = _CUT_SHORT.get(result.stopped_by, "")
+    if count := len(result.warnings):
+        cut_short += f" That is for the problem as read: see the warning{'s' * (count > 1)} above."
     return f"{result.status}: {verdict}{cut_short} ({result.seconds:.1f} s)"
 
 

@@ -19,7 +19,7 @@ from routebound.problems.problem import Problem, RoutingProblem
 from routebound.report.runs import Run
 from routebound.solver.choice import choose
 from routebound.solver.settings import Settings
-from routebound.solver.stored import dump_problem
+from routebound.solver.stored import dump_problem, question_in
 
 
 class Planned(NamedTuple):
@@ -44,7 +44,7 @@ class Planner:
         known = design.options.known
         self._known = None if known is None else KnownValues(design.config.folder / known)
         self._latest: tuple[Any, _Posed] | None = None
-        self._stored: dict[str, bytes] = {}
+        self._stored: dict[bytes, bytes] = {}
 
     def plan(self) -> list[Planned]:
         cells = self._design.cells
@@ -68,16 +68,18 @@ class Planner:
             job = self._job(posed, settings)
         except InputError as refusal:
             return Planned(replace(run, status="failed", message=str(refusal)), None)
-        return Planned(replace(run, problem=posed.digest, formulation=formulation), job)
+        run = replace(run, problem=posed.digest, warnings=posed.problem.warnings)
+        return Planned(replace(run, formulation=formulation), job)
 
     def _posed(self, cell: Cell) -> _Posed:
         """Only the latest problem is kept built, since its matrix may be large."""
         keys = cell.config.tables["problem"]
         if self._latest is None or repr(self._latest[0]) != repr(keys):
             problem = _problem(cell)
-            stored = json.dumps(dump_problem(problem), sort_keys=True).encode()
-            digest = _digest(stored)
-            self._latest = keys, _Posed(problem, self._stored.setdefault(digest, stored), digest)
+            whole = dump_problem(problem)
+            digest = _digest(json.dumps(question_in(whole), sort_keys=True).encode())
+            stored = json.dumps(whole, sort_keys=True).encode()
+            self._latest = keys, _Posed(problem, self._stored.setdefault(stored, stored), digest)
         return self._latest[1]
 
     def _job(self, posed: _Posed, settings: Settings) -> Job:

@@ -35,5 +35,11 @@ def _draft(header: Line, points: list[Line], budget: float, vehicles: int, end: 
     table = records(points, "x", "y", "score")
     ids = tuple(range(1, len(points) + 1))
     return Draft.of_points(
-        table[:, :2], ids=ids, prize=table[:, 2], budget=budget, vehicles=vehicles, end=end
+        table[:, :2],
+        ids=ids,
+        depots=ids[:1],
+        prize=table[:, 2],
+        budget=budget,
+        vehicles=vehicles,
+        end=end,
     )

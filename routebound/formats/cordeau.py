@@ -55,7 +55,8 @@ def _nodes(lines: list[Line], windows: bool) -> dict[str, Any]:
     stated = dict(zip(names[3:], table[:, 3:].T, strict=True))
     if windows:
         check_windows(lines, stated["release"], stated["deadline"])
-    return {"ids": leading_ids(lines), "coordinates": table[:, 1:3], **stated}
+    ids = leading_ids(lines)
+    return {"ids": ids, "depots": ids[:1], "coordinates": table[:, 1:3], **stated}
 
 
 def _without_visit_days(line: Line, last: int) -> Line:

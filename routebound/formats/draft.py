@@ -1,15 +1,18 @@
 """An instance whose travel times are not yet worked out. Every source is read into one."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 import numpy as np
 
 from routebound.base.arrays import Floats, frozen
 from routebound.base.errors import InputError, suggest
+from routebound.formats import depots, travel
+from routebound.formats.travel import Timing, Travel
 from routebound.problems import geometry
-from routebound.problems.instance import Instance, check_size
+from routebound.problems.account import Account, Doubt
+from routebound.problems.instance import Instance, check_size, with_clock_times
 
 
 @dataclass(frozen=True)
@@ -18,18 +21,42 @@ class Draft:
 
     stated: dict[str, Any]
     """Fields of `Instance`."""
-    measure: Callable[[], Floats] | None
+    measure: Callable[[], Travel] | None
     """Makes the unrounded matrix, which the draft may then change. None if the source has none."""
     rounding: str = "exact"
     """The source's own rule."""
+    account: Account = field(default_factory=Account)
+    timing: Timing = field(default_factory=Timing)
+    has_columns: bool = False
+    if_unmeasured: str | None = None
+    """The likely remedy for a source without distances."""
 
     @classmethod
     def of_points(cls, coordinates: Floats, rounding: str = "exact", **stated: Any) -> Self:
         """From rows of (x, y), or of (longitude, latitude) if `geographic` is stated."""
         check_size(len(coordinates))
-        formula = geometry.great_circle if stated.get("geographic") else geometry.euclidean
+        formula, unit = geometry.euclidean, travel.PLANE
+        if stated.get("geographic"):
+            formula, unit = geometry.great_circle, "kilometres"
         stated["coordinates"] = coordinates
-        return cls(stated, lambda: geometry.pairwise(coordinates, formula), rounding)
+        source = "along straight lines"
+        return cls(
+            stated, lambda: Travel(geometry.pairwise(coordinates, formula), source, unit), rounding
+        )
+
+    def noting(self, *entries: str | Doubt) -> Self:
+        return replace(self, account=self.account.adding(*entries))
+
+    def with_matrix(self, times: Travel, speed: float | None) -> Self:
+        """The same stops with travel times from elsewhere, to which no speed can apply."""
+        if speed is not None:
+            raise InputError(
+                f"speed = {speed!r} cannot apply, since a matrix already holds travel times; "
+                "remove speed, or remove matrix"
+            )
+        account = replace(self.account, doubts=self.account.unsettled({"coordinates"}))
+        account = account.adding(*travel.misfits(times, self.stated))
+        return replace(self, measure=lambda: times, rounding="exact", account=account)
 
     def build(self, distances: str = "file", speed: float | None = None, **given: Any) -> Instance:
         """The instance, with any fields `given` in place of those stated.
@@ -41,26 +68,25 @@ class Draft:
         for key in sorted(given.keys() - known):
             raise InputError(f"unknown key '{key}'; {suggest(key, known)}")
         if self.measure is None:
-            raise InputError(
-                "there are neither coordinates nor distances; add them (in a table: columns x and "
-                "y, or lat and lon), or give a matrix of travel times"
+            remedy = self.if_unmeasured or (
+                "add them (in a table: columns x and y, or lat and lon), or name a table of travel "
+                'times, as in matrix = "times.csv"'
             )
-        matrix = self.measure()
+            raise InputError(f"there are neither coordinates nor distances; {remedy}")
+        stated = self.stated | given
+        stated |= with_clock_times(stated)
+        timing = self.timing.asking_minutes(bool(stated.get("clock_times")))
+        times = travel.without_negatives(self.measure(), stated.get("ids"))
         if distances == "file":
-            geometry.round_in_place(matrix, self.rounding)
-        if speed is not None:
-            matrix *= 60.0
-            matrix /= float(speed)
+            times = travel.rounded_by_format(times, self.rounding, stated)
+        times = travel.timed(times, speed, timing)
         if distances != "file":
-            geometry.round_in_place(matrix, distances)
-        np.fill_diagonal(matrix, 0.0)
-        return Instance(frozen(matrix), **self.stated | given)
-
-    def with_matrix(self, matrix: Floats, speed: float | None) -> "Draft":
-        """The same stops with travel times from elsewhere, to which no speed can apply."""
-        if speed is not None:
-            raise InputError(
-                f"speed = {speed!r} cannot apply, since a matrix already holds travel times; "
-                "remove speed, or remove matrix"
+            times = travel.rounded(times, distances)
+        np.fill_diagonal(times.matrix, 0.0)
+        instance = Instance(frozen(times.matrix), **stated)
+        account = self.account.adding(*times.remarks, *travel.described(times, timing, instance))
+        if "ids" in self.stated:
+            account = depots.accounted(
+                account, instance, is_marked=len(stated.get("depots", ())) > 0
             )
-        return Draft(self.stated, lambda: matrix)
+        return replace(instance, account=replace(account, doubts=account.unsettled(given)))

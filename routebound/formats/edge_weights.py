@@ -8,6 +8,7 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError, suggest
 from routebound.formats.lines import Line, check_count, distance_stream, line_of_value
+from routebound.formats.travel import Travel
 from routebound.problems.geometry import Formula, euclidean
 
 _GEO_PI = 3.141592
@@ -83,7 +84,7 @@ def unknown_choice(key: str, given: Line, choices: list[str]) -> InputError:
     return given.fault(f"{key} {given.text} is unknown; {remedy}")
 
 
-def explicit_matrix(section: list[Line], layout: Line, size: int) -> Floats:
+def explicit_matrix(section: list[Line], layout: Line, size: int, unit: str = "") -> Travel:
     """The matrix of an EDGE_WEIGHT_SECTION. Its diagonal may hold anything."""
     heading, *lines = section
     name = layout.text or "FULL_MATRIX"
@@ -97,7 +98,7 @@ def explicit_matrix(section: list[Line], layout: Line, size: int) -> Floats:
     done = 0
     for row, (start, stop) in enumerate(spans):
         part = values[done : done + stop - start]
-        for wrong in np.flatnonzero(~(part >= 0)).tolist():
+        for wrong in np.flatnonzero(~(part > -1)).tolist():
             if start + wrong != row:
                 raise line_of_value(lines, done + wrong).fault(
                     f"a distance is {part[wrong]:g}; give a number of at least 0, "
@@ -107,4 +108,4 @@ def explicit_matrix(section: list[Line], layout: Line, size: int) -> Floats:
         if name != "FULL_MATRIX":
             matrix[start:stop, row] = part
         done += len(part)
-    return matrix
+    return Travel(matrix, unit=unit)

@@ -12,6 +12,8 @@ from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
 from routebound.formats.tables.cells import Row, as_text
 from routebound.formats.tables.stop_table import StopTable
+from routebound.formats.tables.table import Table
+from routebound.formats.travel import Travel
 from routebound.problems.instance import PER_NODE, Instance, check_size
 
 _USUAL_WEIGHTS = ("weight", "travel_time", "length")
@@ -50,7 +52,8 @@ def instance_from_graph(
         raise InputError("speed cannot apply to travel_time; remove it, or set weight = 'length'")
     stated = _node_fields(graph, nodes, fields.get("depots")) | _picture(graph, nodes)
     stated["name"] = str(graph.name)
-    draft = Draft(stated, lambda: _shortest_paths(graph, nodes, attribute))
+    source = f"along shortest paths by {attribute or 'the number of edges'}"
+    draft = Draft(stated, lambda: Travel(_shortest_paths(graph, nodes, attribute), source))
     return draft.build(distances, speed, **fields)
 
 
@@ -70,7 +73,7 @@ def _node_fields(graph: Any, nodes: list[Hashable], depots: Any) -> dict[str, An
         for number, node in enumerate(nodes, start=1)
     ]
     places = tuple(f"node {node}" for node in nodes)
-    stated = StopTable(["id", *keys], rows, depots=depots, places=places).draft().stated
+    stated = StopTable(Table(["id", *keys], rows, places=places), depots).draft().stated
     marked = [nodes[stated["ids"].index(depot)] for depot in stated["depots"]]
     return stated | {"ids": nodes, "depots": marked}
 

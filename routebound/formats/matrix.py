@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -9,21 +11,29 @@ import numpy as np
 from routebound.base.arrays import Bools, Floats
 from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
+from routebound.formats.options import Options
 from routebound.formats.osrm import parse_osrm
 from routebound.formats.tables.cells import (
     Notation,
+    as_ids,
     as_labels,
     as_text,
     decimal_marks,
     is_number,
     label_positions,
+    quoted,
 )
-from routebound.formats.tables.sheets import Sheet, delimited_sheet, is_workbook, workbook_sheets
+from routebound.formats.tables.sheets import Sheet, delimited_sheet
+from routebound.formats.tables.titles import meaning, time_unit
+from routebound.formats.tables.workbook import is_workbook, workbook_sheets
 from routebound.formats.text import PathLike, decode, naming, parse_json, read_bytes
+from routebound.formats.travel import Travel
+from routebound.problems.clock_times import duration, may_be_minutes_and_seconds
+from routebound.problems.instance import check_size
 
 _NO_ARC = {"", "-", "–", "—", "x", "null", "none"}
 _NO_TIME = {"inf", *_NO_ARC}
-_ZERO = re.compile(r"0[.,]?0*")
+_ZERO = re.compile(r"0[.,]?0*|00?:00(:00)?")
 _LARGE = 100_000
 """Characters from which a file is tried the quick way first."""
 _SAMPLE = 10_000
@@ -41,30 +51,114 @@ class _Grid(NamedTuple):
     notation: Notation
 
 
-def read_matrix(path: PathLike, stops: Draft) -> Floats:
+def read_matrix(path: PathLike, stops: Draft, options: Options) -> Travel:
     """Travel times in the order of the stops, from CSV, .xlsx or an OSRM response."""
     ids = list(map(str, stops.stated["ids"]))
-    data = read_bytes(path)
+    data, source = read_bytes(path), f"from {Path(path).name}"
     with naming(path):
         if is_workbook(data):
-            return _from_workbook(workbook_sheets(data), ids)
-        text = decode(data)
+            return replace(_from_workbook(workbook_sheets(data), ids, options), source=source)
+        text = decode(data, options.encoding, is_data=True)[0]
         del data
         if text[:1000].lstrip().startswith(("{", "[")):
-            return parse_osrm(parse_json(text), stops)
-        sheet = delimited_sheet(text, _share_of_numbers)
-        if (matrix := _from_plain_text(text, sheet.delimiter, ids)) is not None:
-            return matrix
-        del text
-        return _from_sheet(sheet, ids)
+            return parse_osrm(parse_json(text), stops, source)
+        sheet = delimited_sheet(text, share_of_numbers)
+        return replace(_from_text(sheet, text, ids, options), source=source)
 
 
-def _share_of_numbers(rows: list[list[str]]) -> float:
+def matrix_alone(sheet: Sheet, options: Options, text: str = "") -> Draft | None:
+    """An instance from a sheet that is a square matrix, or None if it is something else.
+
+    Its labels are the ids. Without labels, the stops are numbered from 1.
+    """
+    head = _without_titles([row.cells for row in sheet.head()])
+    is_labelled = _repeats_its_labels(head)
+    if not is_labelled and not _has_zero_diagonal(head):
+        return None
+    grid = _survey(sheet, set())
+    top, side = grid.top, grid.first_column
+    if len(side) == len(top):
+        labels = side[1:] if is_labelled else [str(row + 1) for row in range(len(side))]
+    elif abs(len(side) - len(top)) == 1 and not is_labelled:
+        labels = min(side, top, key=len)
+    else:
+        return None
+    check_size(len(labels))
+    labels = as_labels(labels)
+    return Draft({"ids": as_ids(labels)}, lambda: _from_text(sheet, text, labels, options))
+
+
+def in_unit(draft: Draft, unit: str | None) -> Draft:
+    """The same draft, for whose matrix the key `matrix_unit` gives the unit."""
+    if unit is None or (measure := draft.measure) is None:
+        return draft
+
+    def measured() -> Travel:
+        times = measure()
+        if times.unit not in ("", unit, "minutes"):  # durations such as 0:12 became minutes
+            raise InputError(
+                f'matrix_unit = "{unit}", but travel is measured in {times.unit}; remove the key'
+            )
+        return replace(times, unit=times.unit or unit)
+
+    return replace(draft, measure=measured)
+
+
+def share_of_numbers(rows: list[list[str]]) -> float:
     """The right delimiter splits the rows, and leaves times after their first cells."""
     cells = [cell.strip() for row in rows for cell in row[1:50]]
-    times = sum(is_number(cell) or cell.lower() in _NO_TIME for cell in cells)
     split = sum(len(row) > 1 for row in rows)
-    return times / len(cells) * split if cells else 0.0
+    return sum(map(_is_time, cells)) / len(cells) * split if cells else 0.0
+
+
+def _is_time(cell: str) -> bool:
+    return is_number(cell) or cell.lower() in _NO_TIME or duration(cell) is not None
+
+
+def _without_titles(head: list[list[str]]) -> list[list[str]]:
+    """The first rows, without short lines of text and without empty columns on their left."""
+    width = max(map(len, head), default=0)
+    rows = [row for row in head if 2 * sum(map(bool, row)) >= width]
+    left = min((next(at for at, cell in enumerate(row) if cell) for row in rows), default=0)
+    return [row[left:] for row in rows]
+
+
+def _repeats_its_labels(rows: list[list[str]]) -> bool:
+    """Whether most rows begin with a cell of the first. A slip in one is then named as such."""
+    if len(rows) < 3 or is_number(rows[0][0]) or not any(map(_is_time, rows[1][1:])):
+        return False
+    top = {cell.casefold() for cell in rows[0] if cell}
+    if is_number(rows[1][0]) and _has_zero_diagonal(rows):  # times that happen to be equal
+        return False
+    found = sum(row[0].casefold() in top for row in rows[1:])
+    return 2 * found > len(rows) - 1
+
+
+def _has_zero_diagonal(rows: list[list[str]]) -> bool:
+    """Whether these are the rows of a matrix with labels on one side or none."""
+    if len(rows) < 2 or not all(all(map(_is_time, row[1:50])) for row in rows[1:]):
+        return False
+    keys = {meaning(title) for title in rows[0][:200]} - {None, "depot"}
+    return not (keys and any(map(meaning, rows[0][1:200]))) and any(
+        len(rows) - down > 1
+        and all(
+            _ZERO.fullmatch("".join(row[at + across : at + across + 1]))
+            for at, row in enumerate(rows[down:])
+        )
+        for down, across in ((0, 0), (1, 0), (0, 1))
+    )
+
+
+def _from_text(sheet: Sheet, text: str, ids: list[str], options: Options) -> Travel:
+    matrix = _from_plain_text(text, sheet.delimiter, ids)
+    if matrix is None:
+        return _from_sheet(sheet, ids, options)
+    return Travel(matrix, unit=_corner_unit(next(_lines(text)).split(sheet.delimiter), ids))
+
+
+def _corner_unit(top: list[str], ids: list[str]) -> str:
+    """The corner of a labelled matrix may name its unit."""
+    return "" if top[0] in ids else time_unit(top[0])
 
 
 def _from_plain_text(text: str, delimiter: str, ids: list[str]) -> Floats | None:
@@ -107,11 +201,11 @@ def _lines(text: str) -> Iterator[str]:
     return (line[0] for line in re.finditer(r"[^\n]+", text))
 
 
-def _from_workbook(sheets: list[Sheet], ids: list[str]) -> Floats:
+def _from_workbook(sheets: list[Sheet], ids: list[str], options: Options) -> Travel:
     matrices, faults = {}, []
     for sheet in sheets:
         try:
-            matrices[sheet.name] = _from_sheet(sheet, ids)
+            matrices[sheet.name] = _from_sheet(sheet, ids, options)
         except InputError as error:
             faults.append(f"sheet '{sheet.name}', {error}")
     if len(matrices) > 1:
@@ -121,7 +215,7 @@ def _from_workbook(sheets: list[Sheet], ids: list[str]) -> Floats:
     return matrices.popitem()[1]
 
 
-def _from_sheet(sheet: Sheet, ids: list[str]) -> Floats:
+def _from_sheet(sheet: Sheet, ids: list[str], options: Options) -> Travel:
     grid = _survey(sheet, set(ids))
     tails, heads = _labels(grid, ids)
     is_one_sided = tails is heads and tails is not ids
@@ -133,6 +227,8 @@ def _from_sheet(sheet: Sheet, ids: list[str]) -> Floats:
     }
     columns = np.array(label_positions(ids, heads, "column"))
     matrix, is_empty = np.empty((len(ids), len(ids))), np.zeros((len(ids), len(ids)), dtype=bool)
+    unit = options.matrix_unit or _corner_unit(grid.top, ids)
+    reader = _TimeReader(heads, grid.notation, unit)
     for number, cells in sheet.rows():
         if (node := node_in_row.get(number)) is None:
             continue
@@ -145,11 +241,11 @@ def _from_sheet(sheet: Sheet, ids: list[str]) -> Floats:
         if is_one_sided:
             _check_diagonal(number, cells, columns[node])
         cells[columns[node]] = "0"
-        matrix[node] = _times(number, cells, heads, grid.notation)[columns]
+        matrix[node] = reader.row(number, cells)[columns]
         if "" in cells:
             is_empty[node] = [not cells[column] for column in columns]
     _check_not_triangular(is_empty)
-    return matrix
+    return Travel(matrix, unit=reader.unit())
 
 
 def _check_diagonal(number: int, cells: list[str], own: int) -> None:
@@ -218,7 +314,7 @@ def _labels(grid: _Grid, ids: list[str]) -> tuple[list[str], list[str]]:
         return side, side
     if height == width and top[-1] == "" and sorted(labels) == sorted(side[1:]):
         return side[1:], labels  # the header has no cell for the corner
-    is_plain = is_number(top[0]) or (top[0].lower() in _NO_ARC and not set(top[1:]) <= set(ids))
+    is_plain = _is_time(top[0]) and not (top[0].lower() in _NO_ARC and set(top[1:]) <= set(ids))
     is_header = top == ids and top[0] != "0"  # over a matrix that lacks a row
     if height == width == len(ids) and is_plain and not is_header:
         return ids, ids
@@ -230,20 +326,44 @@ def _labels(grid: _Grid, ids: list[str]) -> tuple[list[str], list[str]]:
     )
 
 
-def _times(number: int, cells: list[str], heads: list[str], notation: Notation) -> Floats:
-    times = notation.plain_numbers(cells)
-    if times is None:
-        times = np.array(
-            [
-                np.inf
-                if cell.lower() in _NO_ARC
-                else notation.number(cell, f"row {number}: the time to {head}")
-                for cell, head in zip(cells, heads, strict=True)
-            ]
-        )
-    for wrong in np.flatnonzero(~(times >= 0)):
-        raise InputError(
-            f"row {number}: the time to {heads[wrong]} is {cells[wrong]}; give a number of at "
-            "least 0, or inf where there is no arc"
-        )
-    return times
+class _TimeReader:
+    """Cells are plain numbers, or all of them are durations such as 0:12:30."""
+
+    def __init__(self, heads: list[str], notation: Notation, unit: str) -> None:
+        self._heads, self._notation, self._unit = heads, notation, unit
+        self._has_numbers = False
+        self._first_duration = ""
+
+    def row(self, number: int, cells: list[str]) -> Floats:
+        times = self._notation.plain_numbers(cells)
+        if times is None:
+            places = (f"row {number}: the time to {head}" for head in self._heads)
+            times = np.array(list(map(self._time, cells, places)))
+        else:
+            self._has_numbers |= bool(times[np.isfinite(times)].any())
+        for wrong in np.flatnonzero(~(times > -1)):
+            raise InputError(
+                f"row {number}: the time to {self._heads[wrong]} is {cells[wrong]}; give a number "
+                "of at least 0, or inf where there is no arc"
+            )
+        return times
+
+    def unit(self) -> str:
+        if self._first_duration and self._has_numbers:
+            raise InputError(f"{self._first_duration}, among plain numbers; write all alike")
+        return "minutes" if self._first_duration else self._unit
+
+    def _time(self, cell: str, place: str) -> float:
+        if cell.lower() in _NO_ARC:
+            return np.inf
+        if (minutes := duration(cell, self._unit)) is None or cell.endswith("m"):  # or metres
+            time = self._notation.number(cell, place)
+            self._has_numbers |= 0 < time < np.inf
+            return time
+        if not self._unit and may_be_minutes_and_seconds(cell):
+            raise InputError(
+                f"{place} is {quoted(cell)}, which may be minutes and seconds, or hours and "
+                'minutes; set matrix_unit = "minutes" or matrix_unit = "hours"'
+            )
+        self._first_duration = self._first_duration or f"{place} is {quoted(cell)}"
+        return minutes

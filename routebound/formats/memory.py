@@ -7,9 +7,15 @@ import numpy as np
 
 from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
+from routebound.formats.matrix import in_unit
+from routebound.formats.options import UNUSED, Options
 from routebound.formats.tables.cells import Row, as_ids, as_text, label_positions
+from routebound.formats.tables.sheets import check_row
 from routebound.formats.tables.stop_table import StopTable
-from routebound.problems.geometry import check_points
+from routebound.formats.tables.table import Table
+from routebound.formats.travel import Travel
+from routebound.problems.account import Doubt, listed
+from routebound.problems.geometry import check_points, odds_of_degrees
 from routebound.problems.instance import Instance, NodeId, as_numbers
 
 
@@ -22,7 +28,11 @@ def instance_from_points(
         raise InputError(f"points has shape {rows.shape}; give a row of two numbers for each")
     coordinates = rows[:, ::-1] if geographic else rows
     check_points(coordinates, geographic, lambda row: f"points, row {row}")
-    return Draft.of_points(coordinates, geographic=geographic).build(distances, speed, **fields)
+    draft = Draft.of_points(coordinates, geographic=geographic)
+    if not geographic and odds_of_degrees(coordinates) > 1:
+        remedy = "give rows of (latitude, longitude) with geographic=True"
+        draft = draft.noting(Doubt(f"the points look like degrees, but are in a plane; {remedy}"))
+    return draft.build(distances, speed, **fields)
 
 
 def instance_from_table(
@@ -31,28 +41,45 @@ def instance_from_table(
     distances: str = "exact",
     speed: float | None = None,
     matrix: Any = None,
+    columns: Mapping[str, Any] | None = None,
+    time_format: str | None = None,
+    matrix_unit: str | None = None,
     **fields: Any,
 ) -> Instance:
     """An instance from rows as dicts, a dict of columns, or a data frame.
 
     `matrix` gives travel times in the order of the rows, or is a data frame labelled with their
-    ids. Messages count rows from 1.
+    ids. `columns` says which column is which, as for a file; an entry that holds numbers is a
+    further column instead. Messages count rows from 1.
     """
-    columns = _columns_of(table)
-    if len({len(column) for column in columns.values()}) > 1:
-        lengths = ", ".join(f"{title} {len(column)}" for title, column in columns.items())
+    options = Options(_titles_among(columns, fields), None, time_format, matrix_unit)
+    values = _columns_of(table)
+    check_row(1, list(map(str, values)))
+    if len({len(column) for column in values.values()}) > 1:
+        lengths = listed(f"{title} {len(column)}" for title, column in values.items())
         raise InputError(f"the columns differ in length ({lengths}); give each a value per stop")
     rows = [
-        Row(number, list(map(as_text, values)))
-        for number, values in enumerate(zip(*columns.values(), strict=True), start=1)
+        Row(number, list(map(as_text, row)))
+        for number, row in enumerate(zip(*values.values(), strict=True), start=1)
     ]
-    draft = StopTable(list(map(as_text, columns)), rows, depots=fields.get("depots")).draft()
+    stops = Table(list(map(as_text, values)), rows, options)
+    draft = StopTable(stops, fields.get("depots")).draft()
     if matrix is not None:
         times = as_numbers("matrix", matrix_by_labels(matrix, draft.stated["ids"])[0])
         if times.shape != (len(rows), len(rows)):
             raise InputError(f"matrix has shape {times.shape}; give a row and a column per stop")
-        draft = draft.with_matrix(times, speed)
-    return draft.build(distances, speed, **fields)
+        draft = draft.with_matrix(Travel(times, "from the matrix"), speed)
+    return in_unit(draft, matrix_unit).build(distances, speed, **fields)
+
+
+def _titles_among(columns: Any, fields: dict[str, Any]) -> Any:
+    """The entries that name titles. The others go to the field of `Instance` with this name."""
+    if not isinstance(columns, Mapping):
+        return {} if columns is None else columns
+    titles = {key: own for key, own in columns.items() if isinstance(own, str) or key == UNUSED}
+    if len(titles) < len(columns) or not columns:
+        fields["columns"] = {key: own for key, own in columns.items() if key not in titles}
+    return titles
 
 
 def matrix_by_labels(matrix: Any, ids: Sequence[NodeId]) -> tuple[Any, Sequence[NodeId]]:

@@ -1,13 +1,16 @@
 """Telling a file's format, and reading it into an instance."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from routebound.formats import chao, cordeau, road, solomon, stops
+from routebound.base.errors import InputError
+from routebound.formats import chao, cordeau, osrm, road, solomon, stops
 from routebound.formats.draft import Draft
 from routebound.formats.keywords import has_keywords
 from routebound.formats.lines import split_lines
-from routebound.formats.matrix import read_matrix
-from routebound.formats.tables.sheets import is_workbook
+from routebound.formats.matrix import in_unit, read_matrix
+from routebound.formats.options import Columns, Options
+from routebound.formats.tables.workbook import is_workbook
 from routebound.formats.text import PathLike, decode, naming, parse_json, read_bytes
 from routebound.formats.tsplib import parse_tsplib
 from routebound.problems.geometry import check_measure
@@ -20,34 +23,51 @@ def read(
     distances: str = "file",
     matrix: PathLike | None = None,
     speed: float | None = None,
+    columns: Columns | None = None,
+    encoding: str | None = None,
+    time_format: str | None = None,
+    matrix_unit: str | None = None,
 ) -> Instance:
-    """Read an instance in any of the formats of docs/files.md.
+    """Read an instance in any of the formats of docs/files.md, which explains the keys.
 
-    `distances` is "file" (the format's own rule), "exact", "round" or "floor". `matrix` names a
-    separate table of travel times. `speed`, per hour, turns distances into minutes.
+    `distances` is "file" (the format's own rule), "exact", "round", "floor" or "tenths". `matrix`
+    names a separate table of travel times. `speed`, per hour, turns distances into minutes.
+    `columns` says which column is which, as in `{"demand": "Pupils"}`.
     """
     check_measure(distances, speed)
-    draft = _read_draft(path)
+    options = Options({} if columns is None else columns, encoding, time_format, matrix_unit)
+    draft = _read_draft(path, options)
     if matrix is not None:
-        draft = draft.with_matrix(read_matrix(matrix, draft), speed)
+        draft = draft.with_matrix(read_matrix(matrix, draft, options), speed)
     with naming(path):
+        draft = in_unit(draft, matrix_unit)
+        draft = replace(draft, account=replace(draft.account, source=Path(path).name))
         return draft.build(distances, speed, name=draft.stated.get("name") or Path(path).stem)
 
 
-def _read_draft(path: PathLike) -> Draft:
+def _read_draft(path: PathLike, options: Options) -> Draft:
     data = read_bytes(path)
     with naming(path):
         if is_workbook(data):
-            return stops.parse_workbook(data)
-        return _parse(decode(data), Path(path).suffix.lower())
+            draft = stops.parse_workbook(data, options)
+        else:
+            text, guessed = decode(data, options.encoding, is_data=True)
+            draft = _parse(text, Path(path).suffix.lower(), options)
+            if guessed:
+                draft = draft.noting(f"Text: taken to be Western Windows, as in {guessed!r}.")
+        if (options.columns or options.time_format) and not draft.has_columns:
+            key = "columns" if options.columns else "time_format"
+            raise InputError(f"{key} is for a table of stops, and this is none; remove the key")
+        return draft
 
 
-def _parse(text: str, suffix: str) -> Draft:
+def _parse(text: str, suffix: str, options: Options) -> Draft:
     lines = split_lines(text)
     if not lines:
-        return stops.parse_stops(text)
+        return stops.parse_stops(text, options)
     if lines[0].text.startswith("{") or suffix == ".json":
-        return road.parse_loggibud(parse_json(text))
+        document = parse_json(text)
+        return (osrm.table_alone if osrm.is_table(document) else road.parse_loggibud)(document)
     if has_keywords(lines):
         return parse_tsplib(lines)
     if solomon.is_solomon(lines):
@@ -60,4 +80,4 @@ def _parse(text: str, suffix: str) -> Draft:
         return cordeau.parse_cordeau(lines, has_suffix=bool(suffix))
     if road.is_dlp(lines):
         return road.parse_dlp(lines)
-    return stops.parse_stops(text)
+    return stops.parse_stops(text, options)

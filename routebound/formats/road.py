@@ -11,12 +11,11 @@ from routebound.formats.edge_weights import explicit_matrix
 from routebound.formats.lines import Line, check_count, leading_ids, records
 from routebound.formats.tables.cells import Row, as_text
 from routebound.formats.tables.stop_table import StopTable
+from routebound.formats.tables.table import Table
 
 
 def parse_loggibud(document: Any) -> Draft:
     """The depot is "origin". The second delivery that has the id `a` is `a-2`, and so on."""
-    if isinstance(document, dict) and document.keys() & {"durations", "distances"}:
-        raise InputError("it holds travel times; name the stops as the instance, and it as matrix")
     try:
         places = [("origin", document["origin"], 0)]
         places += [(stop["id"], stop["point"], stop["size"]) for stop in document["deliveries"]]
@@ -36,7 +35,8 @@ def parse_loggibud(document: Any) -> Draft:
         if seen[cells[0]] > 1:
             cells[0] += f"-{seen[cells[0]]}"
     names = ("origin", *(f"delivery {row.number}" for row in rows[1:]))
-    draft = StopTable(["id", "lat", "lng", "demand"], rows, places=names).draft()
+    table = Table(["id", "lat", "lng", "demand"], rows, places=names)
+    draft = StopTable(table, depots=["origin"]).draft()
     stated = {"name": as_text(document.get("name")), "capacity": document.get("vehicle_capacity")}
     return Draft(draft.stated | stated, draft.measure)
 
@@ -66,8 +66,10 @@ def parse_dlp(lines: list[Line]) -> Draft:
     check_count(header, clients, len(known), f"demands, of clients 1 to {clients}")
     stated = {
         "ids": tuple(range(clients + 1)),
+        "depots": (0,),
         "demand": np.append(0.0, table[table[:, 0].argsort(), 1]),
         "capacity": fleet[:, 1].max(),
         "unsupported": ("mixed_fleet",),
     }
-    return Draft(stated, lambda: explicit_matrix([header, *weights], Line(0, ""), clients + 1))
+    section = [header, *weights]
+    return Draft(stated, lambda: explicit_matrix(section, Line(0, ""), clients + 1))

@@ -24,6 +24,7 @@ def parse_solomon(lines: list[Line]) -> Draft:
         table[:, 1:3],
         "tenths",
         ids=leading_ids(nodes),
+        depots=leading_ids(nodes[:1]),
         demand=demand,
         release=release,
         deadline=deadline,

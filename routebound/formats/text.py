@@ -5,7 +5,7 @@ import json
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +34,11 @@ _NOT_WESTERN = re.compile(
     r"|[^\x00-\x7fÀ-ÿŒœŠšŽž\xa0°ºª²€£§©®«»‘’“”„–—…·´µ½]"
 )
 """What text in another code page looks like when it is read as Windows-1252."""
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_LETTERS = bytes(byte for byte in range(256) if byte > 127 or chr(byte).isalpha())
+_RUN_OF_OTHERS = re.compile(rb"[\x80-\xff]{3}")
+_LATIN_PAGES = ("cp1250", "cp1254", "cp1257", "mac-roman", "cp850", "cp1252")
+_OTHER_PAGES = ("cp1251", "cp1253", "cp932", "gbk", "cp949", "cp1255", "cp1256", "cp866")
 
 
 def read_text(path: PathLike) -> str:
@@ -43,7 +48,7 @@ def read_text(path: PathLike) -> str:
     """
     data = read_bytes(path)
     with naming(path):
-        return decode(data)
+        return decode(data)[0]
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -64,21 +69,26 @@ def read_bytes(path: PathLike) -> bytes:
     raise InputError(f"cannot read {path}: {reason}")
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, named: str | None = None, is_data: bool = False) -> tuple[str, str]:
+    """The text, and a word of it that rests on a guess at the code page, if one does.
+
+    A byte-order mark, or valid UTF-8, comes before the code page that is `named`: one key serves
+    the stops and the matrix. `is_data` says whether that key applies to this file.
+    """
     for magic, reason in _NOT_TEXT.items():
         if data.startswith(magic):
             raise InputError(reason)
-    encoding = _marked_encoding(data)
+    marked, guessed = _marked_encoding(data), ""
     try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"it is broken {encoding.upper()} text; save it as UTF-8") from None
-        text = _western(data)
+        text = data.decode(marked or (named if named and data.isascii() else "utf-8"))
+    except UnicodeError:
+        if marked:
+            raise InputError(f"it is broken {marked.upper()} text; save it as UTF-8") from None
+        text, guessed = (_in_code_page(data, named), "") if named else _western(data, is_data)
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError("it is not a text file; save it as UTF-8 text")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
 
 
 def parse_json(text: str) -> Any:
@@ -122,13 +132,43 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _western(data: bytes) -> str:
+def _in_code_page(data: bytes, name: str) -> str:
+    try:
+        return data.decode(name)
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"line {line}: it is not {name} text; correct encoding") from None
+
+
+def _western(data: bytes, is_data: bool) -> tuple[str, str]:
     text = data.decode("cp1252", errors="replace")
     odd = _NOT_WESTERN.search(text)
+    first = odd or _NOT_ASCII.search(text)
+    start, end = _word_at(data, first.start() if first else 0)
     if odd and "\x00" not in text:
-        line = text.count("\n", 0, odd.start()) + 1
+        line = text.count("\n", 0, start) + 1
+        offers = _readings(data, data[start:end]) if is_data else []
         raise InputError(
-            f"line {line}: {odd[0]!r} is in an unknown encoding, neither UTF-8 nor Western "
-            "Windows; save the file as UTF-8"
+            f"line {line}: {text[start:end]!r} is in an unknown encoding, neither UTF-8 nor "
+            f"Western Windows; {''.join(offers[:3])}save the file as UTF-8"
         )
-    return text
+    return text, text[start:end]
+
+
+def _word_at(data: bytes, position: int) -> tuple[int, int]:
+    before, after = data[max(0, position - 30) : position], data[position : position + 30]
+    start = position - len(before) + len(before.rstrip(_LETTERS))
+    return start, position + len(after) - len(after.lstrip(_LETTERS))
+
+
+def _readings(data: bytes, word: bytes) -> list[str]:
+    """The code pages in which the file is text and the word is one, the likeliest first."""
+    is_latin = 2 * sum(byte < 128 for byte in word) >= len(word) or not _RUN_OF_OTHERS.search(word)
+    offers = []
+    for name in (*_LATIN_PAGES, *_OTHER_PAGES) if is_latin else (*_OTHER_PAGES, *_LATIN_PAGES):
+        with suppress(UnicodeError):
+            data.decode(name)
+            read = word.decode(name)
+            if read.isalpha() and read in (read.lower(), read.upper(), read.capitalize()):
+                offers.append(f'set encoding = "{name}" if it is {read!r}, or ')
+    return offers

@@ -1,12 +1,13 @@
 """TSPLIB, VRPLIB and OPLib instances, and their tours."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
-from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
 from routebound.formats import edge_weights
 from routebound.formats.draft import Draft
@@ -20,9 +21,13 @@ from routebound.formats.lines import (
     records,
     split_lines,
 )
-from routebound.formats.tables.cells import as_ids, quoted
+from routebound.formats.tables.cells import as_ids, is_number, quoted
+from routebound.formats.tables.titles import time_unit
 from routebound.formats.text import PathLike, naming, read_text
-from routebound.problems.geometry import pairwise
+from routebound.formats.travel import PLANE, Travel
+from routebound.problems.account import Doubt
+from routebound.problems.clock_times import moment, since_midnight
+from routebound.problems.geometry import odds_of_degrees, pairwise
 from routebound.problems.instance import NodeId
 
 _LIMITS = {"CAPACITY": "capacity", "DISTANCE": "max_length", "COST_LIMIT": "budget"}
@@ -34,19 +39,34 @@ _AMOUNTS = {
     "WEIGHT": "weight",
 }
 _NODE_SECTIONS = ("NODE_COORD", "DISPLAY_DATA", *_AMOUNTS, "TIME_WINDOW")
+_WINDOW = ("release", "deadline")
 _TOUR_SECTIONS = ("TOUR", "NODE_SEQUENCE")
 _REMARKS = {"COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "TSPSOL", "BEST_KNOWN", "OPTIMUM"}
+_UNIT_KEYS = ("EDGE_WEIGHT_UNIT_OF_MEASUREMENT", "EDGE_WEIGHT_UNIT")
+_UNITS = {"KM": "kilometres", "M": "metres", "MI": "miles", "KILOMETERS": "kilometres"}
+_UNITS |= {"METERS": "metres", **{unit.upper(): unit for unit in ("kilometres", "metres", "miles")}}
+_PLAIN_TYPES = {
+    *("TSP", "ATSP", "TOUR", "MTSP", "TSPTW", "OP", "TOP", "OPTW", "MLP", "TRP", "MTRP", "MTRPD"),
+    *("VRP", "CVRP", "ACVRP", "DVRP", "DCVRP", "ADCVRP", "MDVRP", "VRPTW", "CVRPTW", "MDVRPTW"),
+    "CCVRP",
+}
+"""All that these say is in the file's keys and sections, or in the kind that the user chooses."""
 _TYPES_THAT_ADD_RULES = {
     "SOP",
     "HCP",
     "OVRP",
+    "GTSP",
+    "MTVRPTW",
     "PDTSP",
     "PDPTW",
     "VRPB",
     "VRPSPD",
-    "GTSP",
-    "MTVRPTW",
 }
+_TYPES_WITH_MORE_TO_STATE = {
+    *("HPP", "BWTSP", "CTSP", "TSPDL", "STTSP", "1-PDTSP", "M-PDTSP", "M1-PDTSP", "PDTSPF"),
+    *("PDTSPL", "TSPPD", "VRPBTW", "VRPSPDTW", "VRPMPD", "VRPMPDTW", "MVRPB", "RCTVRP", "RCTVRPTW"),
+}
+"""These add rules too. Each is listed as unsupported unless a key or section of its own is."""
 
 
 def parse_tsplib(lines: list[Line]) -> Draft:
@@ -54,14 +74,25 @@ def parse_tsplib(lines: list[Line]) -> Draft:
     file = parse_keywords(lines)
     if file.sections.keys() - {"DEPOT"} in ({name} for name in _TOUR_SECTIONS):
         raise InputError("it holds a tour, not an instance; name the instance's own file")
-    ids = _ids(file)
-    stated = {"ids": ids, "depots": _depots(file, ids), **_amounts(file, ids)}
+    ids, kind = _ids(file), file.take_word("TYPE")
+    depots = _depots(file, ids)
+    stated = {"ids": ids, "depots": depots or (str(ids[0]),), **_amounts(file, ids)}
     if "NAME" in file.keys:
         stated["name"] = file.keys.pop("NAME").text
     stated |= _limits(file, stated)
     draft = _geometry(file, ids)
-    stated["unsupported"] = _left_over(file)
-    return Draft(stated | draft.stated, draft.measure, draft.rounding)
+    stated |= {"depots": depots, "unsupported": _left_over(file, kind.text)}
+    if (
+        kind.text
+        and kind.text not in _PLAIN_TYPES | _TYPES_THAT_ADD_RULES | _TYPES_WITH_MORE_TO_STATE
+    ):
+        draft = draft.noting(
+            Doubt(
+                f"line {kind.number}: TYPE {kind.text} is unknown, so any rule that it stands for "
+                "was left out; if there is none, write TYPE : VRP"
+            )
+        )
+    return replace(draft, stated=stated | draft.stated)
 
 
 def read_tour(path: PathLike) -> tuple[NodeId, ...]:
@@ -125,19 +156,33 @@ def _depots(file: Keywords, ids: tuple[NodeId, ...]) -> tuple[str, ...]:
     for line, label in entries:
         if label not in known:
             raise line.fault(f"depot {quoted(label)} is not a node; ids begin at {ids[0]}")
-    return tuple(label for _, label in entries) or (str(ids[0]),)
+    return tuple(label for _, label in entries)
 
 
-def _amounts(file: Keywords, ids: tuple[NodeId, ...]) -> dict[str, Floats]:
-    amounts = {}
+def _amounts(file: Keywords, ids: tuple[NodeId, ...]) -> dict[str, Any]:
+    amounts: dict[str, Any] = {}
     for name, key in _AMOUNTS.items():
         if name in file.sections and key not in amounts:
             amounts[key] = records(_lines_by_node(file.sections.pop(name), ids), key)[:, 0]
     if "TIME_WINDOW" in file.sections:
         lines = _lines_by_node(file.sections.pop("TIME_WINDOW"), ids)
-        amounts["release"], amounts["deadline"] = records(lines, "release", "deadline").T
+        amounts |= _windows(lines)
         check_windows(lines, amounts["release"], amounts["deadline"])
     return amounts
+
+
+def _windows(lines: list[Line]) -> dict[str, Any]:
+    """Two numbers on each line, or two clock times on each."""
+    if not any(":" in line.text for line in lines):
+        return dict(zip(_WINDOW, records(lines, *_WINDOW).T, strict=True))
+    moments = []
+    for line in lines:
+        for word in line.expect(*_WINDOW):
+            if (at := moment(word)) is None:
+                raise line.fault(f"{quoted(word)} is among clock times; write it as 08:15")
+            moments.append(at)
+    minutes = np.array(since_midnight(moments, lambda at: f"line {lines[at // 2].number}"))
+    return {"release": minutes[::2], "deadline": minutes[1::2], "clock_times": True}
 
 
 def _limits(file: Keywords, stated: dict[str, Any]) -> dict[str, Any]:
@@ -165,8 +210,9 @@ def _geometry(file: Keywords, ids: tuple[NodeId, ...]) -> Draft:
     kind, layout = file.take_word("EDGE_WEIGHT_TYPE"), file.take_word("EDGE_WEIGHT_FORMAT")
     weights = file.sections.pop("EDGE_WEIGHT", None)
     nodes, display = file.sections.pop("NODE_COORD", None), file.sections.pop("DISPLAY_DATA", None)
+    unit = _unit(file)
     if kind.text in ("", "EXPLICIT"):
-        return _explicit(weights, layout, ids, display or nodes)
+        return _explicit(weights, layout, ids, display or nodes, unit)
     if kind.text not in edge_weights.DISTANCE_TYPES:
         choices = ["EXPLICIT", *edge_weights.DISTANCE_TYPES]
         raise edge_weights.unknown_choice("EDGE_WEIGHT_TYPE", kind, choices)
@@ -178,25 +224,53 @@ def _geometry(file: Keywords, ids: tuple[NodeId, ...]) -> Draft:
     if not nodes:
         raise kind.fault(f"{kind.text} needs coordinates; add a NODE_COORD_SECTION")
     formula, axes, rounding = edge_weights.DISTANCE_TYPES[kind.text]
-    points = records(_lines_by_node(nodes, ids), *"xyz"[:axes])
+    points = records(_without_names(_lines_by_node(nodes, ids)), *"xyz"[:axes])
     geographic = kind.text == "GEO"
     picture = edge_weights.geo_degrees(points)[:, ::-1] if geographic else points[:, :2]
     stated = {"coordinates": picture, "geographic": geographic}
-    return Draft(stated, partial(pairwise, points, formula), rounding)
+    source, unit = f"by {kind.text}", unit or ("kilometres" if geographic else PLANE)
+    draft = Draft(stated, lambda: Travel(pairwise(points, formula), source, unit), rounding)
+    if geographic or odds_of_degrees(points[:, :2]) < 2:
+        return draft
+    return draft.noting(
+        Doubt(
+            f"the coordinates look like degrees, which {kind.text} takes for a plane; give the "
+            "stops as a table with columns lat and lon",
+            ("coordinates",),
+        )
+    )
+
+
+def _unit(file: Keywords) -> str:
+    words = [file.take_word(key).text for key in _UNIT_KEYS]
+    return next((_UNITS.get(word) or time_unit(word) for word in words if word), "")
+
+
+def _without_names(lines: list[Line]) -> list[Line]:
+    """A place's name may follow its two or three coordinates."""
+
+    def coordinates(words: list[str]) -> list[str]:
+        return words[:2] + list(takewhile(is_number, words[2:]))
+
+    return [Line(line.number, " ".join(coordinates(line.words))) for line in lines]
 
 
 def _explicit(
-    weights: list[Line] | None, layout: Line, ids: tuple[NodeId, ...], picture: list[Line] | None
+    weights: list[Line] | None,
+    layout: Line,
+    ids: tuple[NodeId, ...],
+    picture: list[Line] | None,
+    unit: str,
 ) -> Draft:
     stated = {}
     if picture:
-        lines = _lines_by_node(picture, ids)
-        axes = "xyz" if len(lines[0].words) == 3 else "xy"
+        lines = _without_names(_lines_by_node(picture, ids))
+        axes = "xyz" if all(len(line.words) == 3 for line in lines) else "xy"
         stated["coordinates"] = records(lines, *axes)[:, :2]
     if weights:
-        return Draft(stated, partial(edge_weights.explicit_matrix, weights, layout, len(ids)))
+        return Draft(stated, partial(edge_weights.explicit_matrix, weights, layout, len(ids), unit))
 
-    def refuse() -> Floats:
+    def refuse() -> Travel:
         raise InputError(
             "it does not say what the distances are; add an EDGE_WEIGHT_SECTION, or coordinates "
             "and a line such as EDGE_WEIGHT_TYPE : EUC_2D"
@@ -205,11 +279,11 @@ def _explicit(
     return Draft(stated, refuse)
 
 
-def _left_over(file: Keywords) -> tuple[str, ...]:
-    kind = file.take_word("TYPE").text
-    names = [kind] if kind in _TYPES_THAT_ADD_RULES else []
-    names += [key for key in file.keys if key not in _REMARKS]
+def _left_over(file: Keywords, kind: str) -> tuple[str, ...]:
+    names = [key for key in file.keys if key not in _REMARKS]
     names += [name for name in file.sections if name not in _TOUR_SECTIONS]
+    if kind in _TYPES_THAT_ADD_RULES or (kind in _TYPES_WITH_MORE_TO_STATE and not names):
+        names.insert(0, kind)
     # A name that is also a field would make `ignore` lift that field too.
     taken = {"capacity", "demand", "prize", "service", "release", "deadline", "vehicles", "weight"}
     plain = (name.lower() for name in names)

@@ -12,6 +12,8 @@ import numpy as np
 
 from routebound.base.arrays import Floats, frozen
 from routebound.base.errors import InputError
+from routebound.problems.account import Account
+from routebound.problems.clock_times import moment, since_midnight
 
 NodeId = int | str
 
@@ -62,8 +64,14 @@ class Instance:
     """Where an orienteering route must finish; the depot itself if it is closed."""
     unsupported: tuple[str, ...] = ()
     """Names of constraints in the file that no problem kind can obey."""
+    clock_times: bool = False
+    """Whether `release` and `deadline` are minutes since midnight, for people to see as 08:15."""
+    account: Account = field(default_factory=Account)
+    """How the source was read. It is no part of the problem."""
 
     def __post_init__(self) -> None:
+        for name, value in with_clock_times(vars(self)).items():
+            self._set(name, value)
         distances = _own_matrix(self.distances)
         self._set("distances", distances)
         self._set("ids", _plain_ids(self.ids) or tuple(range(len(distances))))
@@ -215,6 +223,28 @@ def as_numbers(name: str, values: Any) -> Floats:
         return np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must hold numbers only, in rows of equal length") from None
+
+
+def with_clock_times(stated: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields that change if `release` or `deadline` holds clock times, as text or objects."""
+    given = {
+        name: list(stated[name])
+        for name in ("release", "deadline")
+        if isinstance(stated.get(name), Iterable) and getattr(stated[name], "ndim", 1) == 1
+        if getattr(getattr(stated[name], "dtype", None), "kind", "O") in "OUM"
+    }
+    found = {
+        (name, node): at
+        for name, values in given.items()
+        for node, value in enumerate(values)
+        if (at := moment(str(value)))
+    }
+    places = [f"{name}, entry {node}" for name, node in found]
+    for (name, node), minutes in zip(
+        found, since_midnight(list(found.values()), places.__getitem__), strict=True
+    ):
+        given[name][node] = minutes
+    return {**given, "clock_times": True} if found else {}
 
 
 def _reader(name: str) -> Any:

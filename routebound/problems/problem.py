@@ -1,5 +1,6 @@
 """What every problem kind offers, and the keys that all routing kinds share."""
 
+import json
 import math
 from abc import abstractmethod
 from dataclasses import replace
@@ -12,6 +13,7 @@ from pydantic import Field, NonNegativeFloat
 from routebound.base.arrays import Bools, Floats
 from routebound.base.checked import Checked
 from routebound.base.errors import InputError
+from routebound.problems import accounting
 from routebound.problems.evaluator import evaluate
 from routebound.problems.instance import Instance, NodeId
 from routebound.problems.obstacles import find_obstacle
@@ -54,6 +56,16 @@ class Problem(Checked):
         """Why no plan exists, if a quick test proves it."""
         return None
 
+    @property
+    def reading(self) -> tuple[str, ...]:
+        """What was read, in sentences."""
+        return ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What may have been misread or left out, each with its remedy."""
+        return ()
+
 
 class RoutingProblem(Problem):
     """A problem whose plans are routes. Each kind states its `rules`."""
@@ -69,7 +81,7 @@ class RoutingProblem(Problem):
     def __init__(self, instance: Instance, **keys: Any) -> None:
         super().__init__(**{"instance": instance} | keys)
         for name in self.ignore:
-            if name not in (*_IGNORABLE, *instance.unsupported):
+            if name not in (*_IGNORABLE, *_ONCE_REFUSED, *instance.unsupported):
                 names = ", ".join((*_IGNORABLE, *instance.unsupported))
                 raise InputError(f"ignore: '{name}' is not a constraint; choose from {names}")
         for name in instance.unsupported:
@@ -77,7 +89,10 @@ class RoutingProblem(Problem):
                 raise self._refusal(name)
         if "budget" not in type(self).model_fields:
             self._refuse("budget")
-        self.rules  # noqa: B018 - building them checks the keys against the instance
+        for doubt in accounting.doubts(self._usage()):  # the rules check the keys on the way
+            if doubt.stops:
+                source = instance.account.source
+                raise InputError(f"{source}: {doubt.text}" if source else doubt.text)
 
     @abstractmethod
     def _state_rules(self) -> Rules: ...
@@ -106,6 +121,14 @@ class RoutingProblem(Problem):
         return find_obstacle(self.rules)
 
     @property
+    def reading(self) -> tuple[str, ...]:
+        return tuple(accounting.reading(self._usage()))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(doubt.text for doubt in accounting.doubts(self._usage()))
+
+    @property
     def is_inbound(self) -> bool:
         """Whether routes are driven towards the depot, so that the rules run them backwards."""
         return False
@@ -113,6 +136,17 @@ class RoutingProblem(Problem):
     def end_of(self, route: Route) -> int | None:
         """The node at which a route finishes; None if that is its last stop."""
         return self.rules.fleets[route.fleet].end
+
+    def _usage(self) -> accounting.Usage:
+        weighs = self.rules.costs.waiting is not None
+        return accounting.Usage(
+            self.instance,
+            self.rules,
+            self.ignore,
+            names_depots=self.depots is not None,
+            weights=(getattr(self, "weights", None) or "weight") if weighs else "",
+            counts_stops=self.demands == "unit",
+        )
 
     def _stated(self, name: str) -> Any:
         """The instance's field, or None if it is ignored."""
@@ -132,9 +166,10 @@ class RoutingProblem(Problem):
                 raise self._refusal(name)
 
     def _refusal(self, name: str) -> InputError:
+        remedy = "split its column into release and deadline, or " * (name == "time_window")
         return InputError(
             f"the instance states {name}, which kind '{self.kind}' cannot obey with these keys; "
-            f'remove it, or set ignore = ["{name}"]'
+            f"{remedy}to plan without that rule, set ignore = {json.dumps([*self.ignore, name])}"
         )
 
     def _check_regret_is_defined(self, rules: Rules) -> None:
@@ -188,14 +223,17 @@ class RoutingProblem(Problem):
             deadline,
             self._limit("vehicles"),
             origin=origin,
+            clock_times=instance.clock_times,
         )
 
     def _capacity(self) -> float | None:
         capacity = self._limit("capacity")
         if capacity is not None and self.demands == "file" and self.instance.demand is None:
+            likely = self.instance.account.load_remedy
             raise InputError(
-                'there is a capacity but the instance has no demands; set demands = "unit" to '
-                "count stops, or add a demand column"
+                "there is a capacity but the instance has no demands; "
+                f"{f'set {likely}' if likely else 'add a demand column'}, or if the capacity is a "
+                'number of stops whatever their loads, set demands = "unit"'
             )
         return capacity
 
@@ -221,3 +259,5 @@ _IGNORABLE = (
     "vehicles",
     "vehicles_per_depot",
 )
+_ONCE_REFUSED = ("edge_weight_unit_of_measurement", "edge_weight_unit")
+"""Keys of a file that are read now, and that a stored config may still ignore."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from routebound.base.arrays import Bools, Floats, Ints, is_whole
 from routebound.base.tolerances import Limit, loosened, tightened
+from routebound.problems.clock_times import clock_text
 from routebound.problems.instance import NodeId
 
 
@@ -66,6 +67,8 @@ class Rules:
     """Whether a vehicle may pass its own depot to empty or refill."""
     origin: float = 0.0
     """When the first vehicle may leave, on the instance's clock."""
+    clock_times: bool = False
+    """Whether people see a moment as 08:15."""
 
     def on_clock(self, moment: Limit) -> Limit:
         """A moment as the instance counts it, which is how results give it."""
@@ -73,6 +76,8 @@ class Rules:
 
     def moment_text(self, moment: float) -> str:
         """A moment as every message gives it."""
+        if self.clock_times and math.isfinite(moment):
+            return clock_text(self.on_clock(moment), to_the_second=True)
         return f"{self.on_clock(moment):.{15 if self.origin else 10}g}"
 
     def since_leaving(self, fleet: Fleet, limit: Limit) -> Limit:

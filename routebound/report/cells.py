@@ -41,7 +41,12 @@ def as_csv(names: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Numbers keep all their digits. Text that would be a formula gets an apostrophe."""
     sheet = io.StringIO()
     csv.writer(sheet).writerows([_inert(cell) for cell in row] for row in (names, *rows))
-    return sheet.getvalue()
+    return _marked(sheet.getvalue())
+
+
+def _marked(sheet: str) -> str:
+    """Excel on Windows takes a CSV file for UTF-8 only if it begins with a byte-order mark."""
+    return sheet if sheet.isascii() else f"\ufeff{sheet}"
 
 
 def _inert(value: object) -> str:

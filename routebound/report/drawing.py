@@ -2,7 +2,7 @@
 
 import io
 import re
-import warnings
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from routebound.base.files import replacing
+from routebound.base.quiet import without_warnings
 from routebound.report.cells import text
 from routebound.report.markup import Html
 
@@ -40,13 +41,14 @@ _STYLE: Any = {
     "text.usetex": False,
 }
 _LONGEST_LABEL = 60
+_DRAWING = threading.RLock()
+"""matplotlib's style belongs to the whole process, so two threads would restore each other's."""
 
 
 @contextmanager
 def styled() -> Iterator[None]:
     """Draw and save inside this. A letter that the font lacks shows as a box, without a warning."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with _DRAWING, matplotlib.rc_context(_STYLE), without_warnings("Glyph "):
         yield
 
 

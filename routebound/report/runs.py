@@ -30,6 +30,7 @@ class Run:
     file: str | None = None
     status: str = "missing"
     message: str | None = None
+    warnings: tuple[str, ...] = ()
     stopped_by: str | None = None
     objective: float | None = None
     bound: float | None = None
@@ -72,6 +73,12 @@ class Run:
         return self.stopped_by in ("gap", "infeasible") or (
             self.stopped_by == "goal" and bool(self.converged)
         )
+
+    @property
+    def note(self) -> str | None:
+        """Why it has no plan, and what may have been misread."""
+        said = [self.message] if self.message else []
+        return "; ".join([*said, *(f"warning: {text}" for text in self.warnings)]) or None
 
     def choices(self, table: str, *left_out: str) -> list[str]:
         """Its grid keys of one table, such as "vehicles 3". A method goes by its name alone."""

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from routebound.base.errors import InputError, suggest
 from routebound.base.files import check_writable, write_text
+from routebound.problems.clock_times import clock_text
 from routebound.report import maps, timelines
 from routebound.report.cells import amount, text
 from routebound.report.drawing import inline, label, new_figure, save, styled
@@ -122,17 +123,22 @@ def _verdict(result: Result) -> str:
     if result.objective is None:
         return f"{result.status}: {result.message or bound}"
     gap = f", gap {math.ceil(1e4 * result.gap) / 100:g}%" if result.gap else ""
+    count = len(result.warnings)
+    gap += f", with {count} warning{'s' * (count > 1)} about the input" * bool(count)
     return f"{result.status}: {result.problem.unit} {amount(result.objective)}, {bound}{gap}"
 
 
 def _body(result: Result, views: Sequence[str]) -> Iterator[Html]:
     yield tag("p", f"{_verdict(result)} ({result.seconds:.1f} s)")
+    yield from (tag("p", f"Warning: {words}.", class_="warning") for words in result.warnings)
     with styled():
         picture = inline(_figure(result, views, titled=False))
     yield Html(picture.replace("<svg", '<svg style="max-width: 100%; height: auto"', 1))
 
 
 def _details(result: Result) -> Iterator[Html]:
+    if result.reading:
+        yield tag("p", " ".join(result.reading))
     if lp := result.relaxation:
         state = "converged" if lp.converged else "not converged"
         notes = joined(f" Note: {note}." for note in lp.notes)
@@ -149,8 +155,9 @@ def _details(result: Result) -> Iterator[Html]:
 
 
 def _route_rows(result: Result) -> Iterator[tuple[object, ...]]:
+    shown = clock_text if result.clock_times else amount
     for number, route in enumerate(result.routes, start=1):
         made = calls(result, route)
-        order = " → ".join(f"{text(call.id)} ({amount(call.arrival)})" for call in made)
+        order = " → ".join(f"{text(call.id)} ({shown(call.arrival)})" for call in made)
         stops = sum(call.action == "stop" for call in made)
         yield number, stops, route.length, route.duration, route.load, order

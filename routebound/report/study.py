@@ -90,6 +90,9 @@ def _introduction(study: Study) -> Iterator[Html]:
         "Runs without a result, which are in no figure but the profiles": (
             len(study.runs) - len(study.answered)
         ),
+        "Runs whose input may have been misread; see their notes": sum(
+            bool(run.warnings) for run in study.runs
+        ),
         "Runs whose problem has no plan to measure against": sum(
             run.bound is not None and study.best(run) is None for run in study.runs
         ),

@@ -20,7 +20,7 @@ def results_csv(study: Study) -> str:
             *map(run.keys.get, study.keys),
             *(getattr(run, name) for name in _FIELDS),
             *(study.share(run, run.lp_bound), study.over_best(run, run.rounded)),
-            *(study.over_lp(run), run.file, run.message),
+            *(study.over_lp(run), run.file, run.note),
         ]
         for run in study.runs
     )
@@ -42,7 +42,7 @@ def runs_table(study: Study) -> Html:
             Shown(run.lp_bound, DAGGER * (not run.converged) + amount(run.lp_bound)),
             _fixed(study.share(run, run.lp_bound), DAGGER * (not run.converged)),
             *(run.rounded, _fixed(study.over_best(run, run.rounded)), run.guarantee, run.known),
-            "its bound passes the best plan" if study.contradicts(run) else run.message,
+            "its bound passes the best plan" if study.contradicts(run) else run.note,
         ]
         for run in study.runs
     ]

@@ -2,13 +2,15 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, MultipleLocator
 
+from routebound.problems.clock_times import DAY, clock_text
 from routebound.problems.problem import RoutingProblem
 from routebound.report.drawing import FAINT, INK, colour, key, label, plain_logarithms
 from routebound.solver.result import Result
 
 _NAMED_UP_TO = 45
+_CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 240, 720)
 
 
 def draw_bounds(axes: Axes, result: Result) -> None:
@@ -57,10 +59,11 @@ def draw_stops(axes: Axes, result: Result) -> None:
     ]
     names, times, shades = zip(*stops, strict=True)
     places, width = np.arange(1, len(stops) + 1), float(np.clip(230 / len(stops), 0.4, 14))
-    axes.vlines(places, 0, times, colors=shades, lw=width)
+    rules = problem.rules
+    axes.vlines(places, 0 if by_regret else rules.origin, times, colors=shades, lw=width)
     axes.scatter(places, times, s=width**2, c=shades, marker="_", lw=1.5)  # a zero shows too
     nodes = [problem.instance.position(name) for name in names]
-    limits = problem.rules.deadline[nodes] - (problem.rules.direct[nodes] if by_regret else 0)
+    limits = rules.deadline[nodes] + (-rules.direct[nodes] if by_regret else rules.origin)
     if np.isfinite(limits).any():
         axes.scatter(places, limits, s=(width + 2) ** 2, c=INK, marker="_", lw=1)
         axes.legend(handles=[key("limit", marker="_")], fontsize=8, loc="upper right")
@@ -70,5 +73,12 @@ def draw_stops(axes: Axes, result: Result) -> None:
     else:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set_xlabel("stops, route by route")
+    if result.clock_times and not by_regret:
+        span = float(np.ptp(axes.get_ylim()))
+        step = next(
+            (step for step in _CLOCK_STEPS if span <= 9 * step), DAY * (1 + span // (9 * DAY))
+        )
+        axes.yaxis.set_major_locator(MultipleLocator(step))
+        axes.yaxis.set_major_formatter(lambda minutes, _: clock_text(minutes))
     axes.set_title(f"{'Regret' if by_regret else 'Arrival time'} at each stop")
     axes.grid(axis="y")

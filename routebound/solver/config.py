@@ -19,7 +19,7 @@ from routebound.problems.problem import Problem, RoutingProblem
 from routebound.solver.settings import Settings
 
 Tables = dict[str, dict[str, Any]]
-_READ_KEYS = ("distances", "matrix", "speed")
+_READ_KEYS = ("distances", "matrix", "speed", "columns", "encoding", "time_format", "matrix_unit")
 _SLIPS = {
     "[“”„‘’]": "it has curly quotes; type straight ones",
     r"[^\S \t]|[\u200b\u2060\ufeff]": "it has a no-break or invisible space; type the line again",
@@ -53,13 +53,17 @@ class Config:
         return cls(tables, Path(path).parent, str(path))
 
     def changed(self, changes: Mapping[str, Any]) -> "Config":
-        """A copy with keys such as "solver.time_limit" set."""
+        """A copy with keys such as "solver.time_limit" or "problem.columns.demand" set."""
         tables = {name: dict(table) for name, table in self.tables.items()}
         for dotted, value in changes.items():
             name, _, key = dotted.partition(".")
             if not key:
                 raise InputError(f"'{dotted}' names no table; write {table_of(name)}.{name}")
-            tables.setdefault(name, {})[key] = value
+            table = tables.setdefault(name, {})
+            outer, _, inner = key.partition(".")
+            if inner and isinstance(table.get(outer, {}), dict):
+                key, value = outer, table.get(outer, {}) | {inner: value}
+            table[key] = value
         return Config(tables, self.folder, self.source)
 
     def settings(self) -> Settings:

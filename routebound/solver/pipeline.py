@@ -192,6 +192,8 @@ class Pipeline:
             bound=records.objective_of(problem, board.bound),
             gap=board.gap if plan else None,
             message=self._message(status, plan),
+            warnings=problem.warnings,
+            reading=problem.reading,
             routes=tuple(routes),
             sets=plan.sets if plan and not isinstance(problem, RoutingProblem) else None,
             relaxation=self._relaxed,

@@ -24,7 +24,7 @@ from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.solver.stored import dump_problem, load_problem
 
-FORMAT = 1
+FORMAT = 2
 
 Number = int | float
 Status = Literal["optimal", "feasible", "bounded", "infeasible", "unknown"]
@@ -105,6 +105,10 @@ class Result(_Record):
     gap: float | None
     message: str | None = None
     """Why there is no plan."""
+    warnings: tuple[str, ...] = ()
+    """What may have been misread or left out. The status is about the problem as it was read."""
+    reading: tuple[str, ...] = Field((), repr=False)
+    """What was read, in sentences."""
     routes: tuple[RouteRecord, ...] = ()
     sets: tuple[int, ...] | None = None
     relaxation: RelaxationRecord | None = None
@@ -126,6 +130,11 @@ class Result(_Record):
         if not isinstance(problem, Problem | dict):
             raise ValueError("it should be a table of keys")
         return load_problem(problem) if isinstance(problem, dict) else problem
+
+    @property
+    def clock_times(self) -> bool:
+        """Whether arrivals are minutes since midnight, which people see as clock times."""
+        return isinstance(self.problem, RoutingProblem) and self.problem.rules.clock_times
 
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json")

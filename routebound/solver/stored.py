@@ -8,13 +8,16 @@ from dataclasses import fields
 from typing import Any
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
+from routebound.problems.account import Account
 from routebound.problems.instance import PER_NODE, Instance, check_size
 from routebound.problems.kinds import problem_class
 from routebound.problems.problem import Problem, RoutingProblem
 
+_ACCOUNT = TypeAdapter(Account)
 _LISTED_UP_TO = 30
 _ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "exact": lambda lengths: lengths,
@@ -30,6 +33,14 @@ def dump_problem(problem: Problem) -> dict[str, Any]:
     if isinstance(problem, RoutingProblem):
         keys["instance"] = _dump_instance(problem.instance)
     return {"kind": problem.kind, **keys}
+
+
+def question_in(stored: dict[str, Any]) -> dict[str, Any]:
+    """A stored problem without the account of its reading, which changes no answer."""
+    if "instance" not in stored:
+        return stored
+    own = {key: value for key, value in stored["instance"].items() if key != "account"}
+    return stored | {"instance": own}
 
 
 def load_problem(data: dict[str, Any]) -> Problem:
@@ -48,6 +59,8 @@ def _dump_instance(instance: Instance) -> dict[str, Any]:
     data["distances"] = _dump_distances(instance)
     data["allowed_depots"] = [[stop, list(own)] for stop, own in instance.allowed_depots.items()]
     data["columns"] = {name: _listed(values) for name, values in instance.columns.items()}
+    data["clock_times"] = instance.clock_times or None
+    data["account"] = _ACCOUNT.dump_python(instance.account, mode="json")
     return {
         name: _listed(value) if isinstance(value, np.ndarray) else value
         for name, value in data.items()
@@ -60,6 +73,7 @@ def _load_instance(data: dict[str, Any]) -> Instance:
     for name in set(PER_NODE) & set(data):
         data[name] = _unlisted(data[name])
     data["allowed_depots"] = dict(data.get("allowed_depots", ()))
+    data["account"] = _ACCOUNT.validate_python(data.get("account", {}))
     stored, size = data["distances"], len(data["ids"])
     if isinstance(stored, list):
         data["distances"] = _unlisted(stored)

@@ -1,5 +1,7 @@
 import pytest
 
+from routebound.solver.config import Config
+
 
 @pytest.fixture
 def saved(tmp_path):
@@ -11,3 +13,15 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def posed(saved):
+    """A problem from the text of a table, and the keys of a config's [problem]."""
+
+    def pose(content, kind="cvrp", name="stops.csv", **keys):
+        path = saved(content, name)
+        tables = {"problem": {"kind": kind, "instance": path.name, **keys}}
+        return Config(tables, path.parent).problem()
+
+    return pose

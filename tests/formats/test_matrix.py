@@ -95,3 +95,72 @@ def test_a_large_plain_matrix_is_not_split_into_cells(saved, monkeypatch, text):
     monkeypatch.setattr(matrix, "_LARGE", 0)
     monkeypatch.delattr(matrix, "_from_sheet")
     assert read(saved("id\n1\n2\n3"), matrix=saved(text, "times.csv")).distances.tolist() == TIMES
+
+
+@pytest.mark.parametrize(
+    ("text", "ids"),
+    [
+        ("Stop,Depot,x,y\nDepot,0,2.5,7\nx,12,0,\ny,8,9,0", ("Depot", "x", "y")),
+        ("Minutes by car\n\n;c;a;b\na;7;0;2,5\nb;-;12;0\nc;0;8;9", ("a", "b", "c")),
+        (",0,1,2\n0,0,2.5,7\n1,12,0,inf\n2,8,9,0", (0, 1, 2)),
+        ("a,b,c\n0,2.5,7\n12,0,inf\n8,9,0", ("a", "b", "c")),
+        ("a,0,2.5,7\nb,12,0,inf\nc,8,9,0", ("a", "b", "c")),
+        ("0 2.5 7\n12 0 inf\n8 9 0", (1, 2, 3)),
+        ('{"code": "Ok", "durations": [[0, 2.5, 7], [12, 0, null], [8, 9, 0]]}', (1, 2, 3)),
+    ],
+)
+def test_a_matrix_alone_is_an_instance(saved, text, ids):
+    instance = read(saved(text))
+    assert (instance.ids, instance.distances.tolist()) == (ids, TIMES)
+
+
+def test_a_slip_in_a_matrix_alone_is_named(saved):
+    with pytest.raises(InputError, match="stop Ok has no column"):
+        read(saved("Stop,Elm,Oak,Ash\nElm,0,1,1\nOk,1,0,1\nAsh,1,1,0"))
+    with pytest.raises(InputError, match="row 3: the time to Ash is 'n/a'"):
+        read(saved("Stop,Elm,Oak,Ash\nElm,0,1,1\nOak,1,0,n/a\nAsh,1,1,0"))
+
+
+def test_stops_with_zeros_on_a_diagonal_are_no_matrix(saved):
+    assert read(saved("x,y\n0,3\n4,0")).distances.tolist() == [[0, 5], [5, 0]]
+
+
+def test_a_time_just_below_0_is_0_and_a_marker_is_refused(times):
+    assert times("0,-0.2,50\n60,-0.1,70\n80,90,0") == [[0, 0, 50], [60, 0, 70], [80, 90, 0]]
+    for text in (
+        "0,-1,50\n60,0,70\n80,90,0",
+        "0,-0.5,1\n1,0,1\n1,1,0",
+        "[[0,-1,9],[9,0,9],[9,9,0]]",
+    ):
+        with pytest.raises(InputError, match="at least 0"):
+            times(text)
+
+
+def osrm(saved, posed, locations, moved=0.0, **more):
+    waypoints = [{"location": place, "distance": moved} for place in locations]
+    response = {"code": "Ok", "durations": [[0, 600], [660, 0]], "sources": waypoints} | more
+    return posed("id,lat,lon\na,48,2\nb,48.1,2", matrix=saved(json.dumps(response), "t.json").name)
+
+
+@pytest.mark.parametrize(
+    ("locations", "moved", "more", "message"),
+    [
+        ([[7.4, 43.7], [7.4, 43.7]], 5_861_000, {}, "5,861.0 km from it.* longitude before"),
+        ([[48, 2], [48.1, 2]], 3, {}, "for other places"),
+        ([[2.06, 48], [2.06, 48.1]], 3, {}, "for other places"),
+        ([[2, 48], [2, 48.1]], 3, {"durations": [[0, 0], [0, 0]]}, "every travel time .* is 0"),
+        ([], 0, {"code": "TooBig"}, "--max-table-size"),
+    ],
+)
+def test_an_osrm_table_for_other_places_is_refused(saved, posed, locations, moved, more, message):
+    with pytest.raises(InputError, match=message):
+        osrm(saved, posed, locations, moved, **more)
+
+
+def test_what_osrm_guessed_is_warned_of(saved, posed):
+    here = [[2, 48], [2, 48.1]]
+    assert not osrm(saved, posed, here, 40).warnings
+    (warning,) = osrm(saved, posed, here, fallback_speed_cells=[[1, 0]]).warnings
+    assert "no road for b to a" in warning
+    (warning,) = osrm(saved, posed, [[2, 48], [2.03, 48.1]], 0).warnings
+    assert "stop b lies 2.2 km" in warning

@@ -88,7 +88,7 @@ def test_degrees_depots_and_further_columns(saved):
         ("id,x,y\n1,,0\n2,1,1", "row 2: x is empty"),
         ("id,x,y,demand\n1,0,0,0\n2,1,1,-3", "row 3: demand is -3"),
         ("id,x,y,demand\n1,0,0,0\n2,1,1,", "row 3: demand is empty"),
-        ("id,x,y,deadline\n1,0,0,8:30", "row 2: deadline is '8:30'.* minutes"),
+        ("id,x,y,deadline\n1,0,0,soon", "row 2: deadline is 'soon', which is no time"),
         ("id,x,y,release,deadline\n1,0,0,5,4", "row 2: the window closes"),
         ("id;x;y\n1;1.250;0", "row 2: x is '1.250', .* decimals or thousands"),
         ('id,x,y\n1,"1,250",0', "row 2: x is '1,250', .* decimals or thousands"),
@@ -99,7 +99,6 @@ def test_degrees_depots_and_further_columns(saved):
         ("id,x,y,depots\n1,0,0,9", "row 2: depots names '9'"),
         ("id,x,y,dealine\n1,0,0,9", "looks like 'deadline'"),
         ("id,x,y,X\n1,0,0,9", "both give the x"),
-        ("id,x,y,lat,lon\n1,0,0,9,9", "both x, y and lat, lon"),
         ("id,x,y\n1,2,3\nTotal,2,3", "row 3: 'Total' looks like a row of totals"),
         ("id,lat\n1,2", "no lon"),
         ("id,demand\n1,2", "neither coordinates nor distances"),
@@ -111,3 +110,12 @@ def test_degrees_depots_and_further_columns(saved):
 def test_faults_name_their_row(saved, text, message):
     with pytest.raises(InputError, match=rf"stops\.csv.*{message}"):
         read(saved(text))
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_limits_on_columns_and_cells(saved, quote):
+    wide = "id,x,y," + ",".join(f"{quote}c{at}{quote}" for at in range(200_000))
+    with pytest.raises(InputError, match="200,003 columns are past the limit of 16,384"):
+        read(saved(f"{wide}\n1,0,0"))
+    with pytest.raises(InputError, match="row 2: a cell is past the limit of 131,072 characters"):
+        read(saved(f"id,x,y\n{quote}{'a' * 200_000}{quote},0,0"))

@@ -175,3 +175,28 @@ def test_other_constraints_are_refused_by_name(saved, more, name):
 def test_faults_name_their_line(saved, old, new, message):
     with pytest.raises(InputError, match=rf"a\.vrp.*{message}"):
         read(saved(VRP.replace(old, new), "a.vrp"))
+
+
+def towns(*lines, kind="CVRP", first="1 0 0", second="2 0.45 0"):
+    head = [f"TYPE : {kind}", "EDGE_WEIGHT_TYPE : EUC_2D", "NODE_COORD_SECTION", first, second]
+    return "\n".join([*head, *lines])
+
+
+def test_names_may_follow_the_coordinates(saved):
+    text = towns(first="1 0 0 NEW YORK", second="2 3 4 Route 66")
+    assert read(saved(text, "a.vrp")).distances[0, 1] == 5
+
+
+def test_rounding_that_matters_is_warned_of(posed):
+    assert "0.45 became 0" in posed(towns()).warnings[0]
+    assert not posed(towns(), distances="exact").warnings
+    assert not posed(towns(second="2 1 1")).warnings
+    windows = towns("TIME_WINDOW_SECTION", "1 0 9", "2 0 9", second="2 1 1")
+    assert 'distances = "tenths"' in posed(windows).warnings[0]
+    assert posed(windows, distances="tenths").instance.distances[0, 1] == 1.4
+
+
+def test_no_type_is_dropped_in_silence(posed):
+    with pytest.raises(InputError, match=r"states hpp, .* to plan without that rule"):
+        posed(towns(kind="HPP"))
+    assert "TYPE XYZ is unknown" in posed(towns(kind="XYZ"), distances="exact").warnings[0]

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from numbers import Integral, Real
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
+from routebound.problems.clock_times import span_text
 from routebound.problems.instance import NodeId
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
@@ -39,12 +41,32 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Uncomputed(str):
+    """A formula whose value was never worked out. It is neither empty nor 0."""
+
+    cell: str
+
+    @classmethod
+    def at(cls, cell: str, formula: object) -> "Uncomputed":
+        text = cls(formula if isinstance(formula, str) else "={...}")
+        text.cell = cell
+        return text
+
+    def refusal(self, place: str) -> InputError:
+        return InputError(
+            f"{place} is {quoted(self)} in cell {self.cell}, a formula that was never computed; "
+            "open the workbook in a spreadsheet program, recalculate it, and save it"
+        )
+
+
 def as_text(value: object) -> str:
     """A cell as trimmed text. A real number is written so that it can be read only one way."""
     if value is None:
         return ""
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
+    if isinstance(value, timedelta | np.timedelta64):
+        return span_text(value)
     if isinstance(value, Integral):
         return str(value)
     if isinstance(value, Real):
@@ -118,8 +140,9 @@ class Notation:
     def number(self, text: str, place: str) -> float:
         readings = _readings(text)
         if not readings:
-            remedy = "write times as a number of minutes" if ":" in text else "write a plain number"
-            raise InputError(f"{place} is {quoted(text)}, which is not a number; {remedy}")
+            if isinstance(text, Uncomputed):
+                raise text.refusal(place)
+            raise InputError(f"{place} is {quoted(text)}, which is not a number; write a plain one")
         doubtful = _EITHER_WAY.fullmatch(text.replace("−", "-"))
         if not doubtful:
             return next(iter(readings.values()))

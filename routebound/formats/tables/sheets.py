@@ -1,10 +1,7 @@
-"""Rows of text from delimited files and from workbooks."""
+"""Rows of text from delimited files."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -12,12 +9,17 @@ from typing import Any
 
 from routebound.base.errors import InputError
 from routebound.formats.tables.cells import Row, as_text
-from routebound.formats.text import MAX_BYTES
 
 HEAD = 50
 """A header stands within this many rows of the top."""
+MAX_COLUMNS = 16_384
+"""As in a workbook."""
+MAX_CELL = 131_072
+"""Characters. It is also the limit of Python's CSV reader."""
 
 _DELIMITERS = "\t;,| "
+_TRIED = 200_000
+"""Characters of each line that are looked at to find the delimiter."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,21 @@ class Sheet:
     rows: Callable[[], Iterator[Row]]
     delimiter: str = ""
     name: str = ""
+    hidden_rows: int = 0
+
+    def head(self) -> list[Row]:
+        return list(islice(self.rows(), HEAD))
 
 
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+def check_row(number: int, cells: list[str]) -> None:
+    """Refuse a row that is past the limits, before any work is done on its cells."""
+    if len(cells) > MAX_COLUMNS:
+        raise InputError(
+            f"row {number}: its {len(cells):,} columns are past the limit of {MAX_COLUMNS:,}; give "
+            "each stop a row of its own, and remove the columns that are not needed"
+        )
+    if max(map(len, cells), default=0) > MAX_CELL:
+        raise _long_cell(number)
 
 
 def delimited_sheet(text: str, merit: Callable[[list[list[str]]], Any]) -> Sheet:
@@ -38,34 +51,17 @@ def delimited_sheet(text: str, merit: Callable[[list[list[str]]], Any]) -> Sheet
     lines = text.split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
         lines[0] = ""
-    head = list(islice(filter(str.strip, lines), HEAD))
+    head = [line[:_TRIED] for line in islice(filter(str.strip, lines), HEAD)]
     choices = declared[1] if declared and declared[1] in _DELIMITERS else _DELIMITERS
     delimiter = max(choices, key=lambda delimiter: merit(_trial(head, delimiter)))
     return Sheet(lambda: _split(lines, delimiter), delimiter)
 
 
-def workbook_sheets(data: bytes) -> list[Sheet]:
-    """The visible sheets of an .xlsx file, with the saved values of its formulas."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise InputError("the workbook is too large; save the sheet as CSV")
-        with warnings.catch_warnings(action="ignore"):
-            written, saved = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
-                for values in (False, True)
-            )
-            return [
-                Sheet(list(_sheet_rows(sheet, saved[sheet.title])).__iter__, name=sheet.title)
-                for sheet in written.worksheets
-                if sheet.sheet_state == "visible"
-            ]
-    except InputError:
-        raise
-    except Exception:  # a damaged archive can make openpyxl raise nearly anything
-        raise InputError("it is not a readable .xlsx workbook; save it as .xlsx or CSV") from None
+def _long_cell(number: int) -> InputError:
+    return InputError(
+        f"row {number}: a cell is past the limit of {MAX_CELL:,} characters; shorten it, or close "
+        "a quotation mark that was left open"
+    )
 
 
 def _reader(lines: Iterable[str], delimiter: str, strict: bool) -> Any:
@@ -90,6 +86,8 @@ def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
         rows = (Row(number, line.split(delimiter)) for number, line in enumerate(bare, start=1))
     for number, cells in rows:
         whole = "".join(cells)
+        if len(cells) > MAX_COLUMNS or len(whole) > MAX_CELL:
+            check_row(number, cells)
         if " " in whole or not (whole.isascii() and whole.isprintable()):
             cells = list(map(as_text, cells))
         if any(cells):
@@ -103,24 +101,9 @@ def _quoted_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
         for cells in reader:
             yield Row(number, cells)
             number = reader.line_num + 1
-    except csv.Error:
+    except csv.Error as error:
+        if "field limit" in str(error):
+            raise _long_cell(number) from None
         raise InputError(
             f"row {number}: a quotation mark is out of place or never closed; correct or remove it"
         ) from None
-
-
-def _sheet_rows(written: Any, saved: Any) -> Iterator[Row]:
-    for sheet in (written, saved):
-        sheet.reset_dimensions()  # some programs state them wrongly
-    for number, pair in enumerate(zip(written.rows, saved.rows, strict=True), start=1):
-        cells = [_cell_text(*cell) for cell in zip(*pair, strict=True)]
-        if any(cells):
-            yield Row(number, cells)
-
-
-def _cell_text(written: Any, saved: Any) -> str:
-    if saved.value is None and written.data_type == "f" and saved.data_type == "n":
-        return as_text(written.value)  # a formula that was never worked out is not an empty cell
-    if type(saved.value) is int and re.fullmatch("00+", saved.number_format):
-        return str(saved.value).zfill(len(saved.number_format))
-    return as_text(saved.value)

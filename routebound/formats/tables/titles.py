@@ -2,10 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
-
-from routebound.base.errors import InputError
 
 _NAMES = {
     "id": "id stopid nodeid customerid clientid locationid siteid custno name stopname stop node "
@@ -27,6 +25,7 @@ _NAMES = {
     "max_regret": "maxregret maximumregret",
     "prize": "prize prizes score profit reward",
 }
+KEYS = tuple(_NAMES)
 _MEANINGS = {
     name: (key, rank) for key, names in _NAMES.items() for rank, name in enumerate(names.split())
 }
@@ -35,34 +34,65 @@ _UNIT = re.compile(
 )
 _CONSTRAINTS = ("demand", "deadline", "depot", "max_regret", "release", "service")
 
+GOODS = (
+    "kg kgs kilos lb lbs ton tons tonnes litres liters gallons cbm package packages parcel parcels "
+    "pallet pallets boxes cases crates cartons bags items pieces pcs containers bins meals pupils "
+    "students children kids passengers riders seats people persons pax"
+)
+"""The words for what loads are counted in."""
+_WINDOW = "(delivery|service|arrival|visit|appointment)?(time)?(slot|window|tw)"
+_VISIT = "(start|arrival|delivery|service|visit)?(time)?"
+_PHRASES = {
+    "release": rf"{_WINDOW}(start|begin|from|opens?|early|earliest)(time)?|(start|begin){_WINDOW}"
+    rf"|earliest{_VISIT}|open(s|ing)?(time|at)?|notbefore|availablefrom",
+    "deadline": rf"{_WINDOW}(end|until|to|closes?|late|latest)(time)?|end{_WINDOW}"
+    rf"|latest{_VISIT}|clos(e|es|ing)(time|at)?|notafter|availableuntil|(due|deliver)by",
+    "demand": rf"(demand|load|quantity|qty)(in)?({GOODS.replace(' ', '|')})",
+    "service": "(service|dwell|unloading|handling|visit)(time|duration)(mins?|minutes|secs?)?",
+}
+_TIME_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),
+    **dict.fromkeys(("min", "mins", "minute", "minutes"), "minutes"),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "hours"),
+}
+
 
 def meaning(title: str) -> str | None:
-    """The key for which a column's title stands, if any."""
+    """The key for which a column's title is a usual name, if any."""
     return _MEANINGS.get(_simplified(title), (None,))[0]
 
 
-def likeness(titles: Sequence[str]) -> int:
-    """How much a row looks like a header: the keys that it names, and coordinates above all."""
+def rank(title: str) -> int:
+    """Of a usual name: 0 for the key's own, and higher for those that yield to it."""
+    return _MEANINGS[_simplified(title)][1]
+
+
+def phrase(title: str) -> str | None:
+    """The key that a title describes, such as `slot_start`. It counts only if the values fit."""
+    simple = _simplified(title)
+    return next((key for key, form in _PHRASES.items() if re.fullmatch(form, simple)), None)
+
+
+def words(title: str) -> list[str]:
+    """In lower case and without accents. `maxRide_min` has three."""
+    letters = unicodedata.normalize("NFKD", title[:80])
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
+
+
+def time_unit(title: str) -> str:
+    """The unit with which a title ends: "seconds", "minutes", "hours" or none."""
+    return _TIME_UNITS.get("".join(words(title)[-1:]), "")
+
+
+def likeness(titles: Sequence[str], named: Collection[str] = ()) -> int:
+    """How much a row looks like a header: the keys that it names, and coordinates above all.
+
+    `named` are titles that the user has given, in lower case.
+    """
     keys = {meaning(title) for title in titles[:200]} - {None}
-    return len(keys) + len(_NAMES) * (keys >= {"x", "y"} or keys >= {"lat", "lon"})
-
-
-def find_columns(titles: Sequence[str]) -> dict[str, int]:
-    """The position of each key's column. A key's own name wins over other names for it."""
-    claims: dict[str, list[tuple[int, int]]] = {}
-    for position, title in enumerate(titles):
-        if key := meaning(title):
-            claims.setdefault(key, []).append((_MEANINGS[_simplified(title)][1], position))
-    for key, rivals in claims.items():
-        rivals.sort()
-        best, first = rivals[0]
-        for rank, second in rivals[1:]:
-            if best == rank or (best and key != "id"):
-                raise InputError(
-                    f"columns '{titles[first]}' and '{titles[second]}' both give the {key}; "
-                    "rename or remove one"
-                )
-    return {key: rivals[0][1] for key, rivals in claims.items()}
+    given = sum(title.casefold() in named for title in titles) if named else 0
+    return len(keys) + len(_NAMES) * (given + (keys >= {"x", "y"} or keys >= {"lat", "lon"}))
 
 
 def mistyped_constraint(title: str) -> str | None:

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from routebound.problems.problem import Problem
 from routebound.problems.scoreboard import Scoreboard
 from routebound.solver.result import Result
-from routebound.solver.stored import dump_problem
+from routebound.solver.stored import dump_problem, question_in
 from routebound.solver.verification.findings import Finding, agree
 
 
 def check_instance(result: Result, problem: Problem | None) -> Finding:
     if problem is None:
         return Finding("problem", "not checked", "that the one stored in the result is yours")
-    given, stored = dump_problem(problem), dump_problem(result.problem)
+    given, stored = (question_in(dump_problem(one)) for one in (problem, result.problem))
     if keys := sorted(key for key in given | stored if given.get(key) != stored.get(key)):
         return Finding("problem", "failed", f"the stored problem differs in {', '.join(keys)}")
     return Finding("problem", "checked", "the result answers the one given")

@@ -1,0 +1,180 @@
+"""The columns that stand for no key, and whether one of them looks like a rule."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from routebound.base.arrays import Bools, Floats
+from routebound.base.errors import InputError
+from routebound.formats.tables import titles
+from routebound.formats.tables.cells import quoted
+from routebound.formats.tables.table import Table
+from routebound.problems.account import Doubt
+from routebound.problems.clock_times import moment
+
+_SIGNS = {
+    "": "pickup pickups pick dropoff drop return returns skill skills requires required "
+    "requirement requirements vehicle vehicles truck capacity max maximum limit penalty priority "
+    "optional mandatory must precedence predecessor wheelchair wheelchairs lift refrigerated "
+    "hazmat day days date weekday frequency shift break lunch",
+    "service": "service duration dwell unload unloading loading handling wait waiting dauer duree "
+    "duracion",
+    "release": "start starts begin from open opens opening earliest ready release after ab von "
+    "debut desde inicio",
+    "deadline": "end ends until till close closes closing latest due deadline before cutoff bell "
+    "bis fin hasta",
+    "time_window": "window windows slot timeslot tw appointment hours time times zeitfenster "
+    "uhrzeit creneau horaire horario ventana",
+    "depots": "depot depots warehouse hub",
+    "demand": "demand load quantity qty volume vol weight mass size amount units count bedarf "
+    "menge gewicht anzahl schuler poids quantite eleves demanda cantidad peso carga "
+    + titles.GOODS,
+}
+"""By the key that they suggest: words that tell of a rule. No key holds the first of these."""
+_LABELS = {"id", "objectid", "fid", "no", "nr", "code", "zip", "postcode", "phone", "tel", "year"}
+_LABELS |= {"name", "address", "street", "index", "lat", "lon", "lng", "latitude", "longitude"}
+_CLOCK_IN_TEXT = re.compile(r"\b\d\d?(:[0-5]\d|h[0-5]\d|(\.[0-5]\d)? ?([ap]\.?m|uhr)\b)", re.I)
+_LIMIT_IN_TEXT = re.compile(
+    r"\b(capacity|vehicles|trucks|buses|seats|speed|max\w*|limit)\b[^\d,]{0,20}\d", re.I
+)
+_WHAT = {
+    "": "a rule that no key states",
+    "service": "a time spent at the stop",
+    "release": "an earliest time",
+    "deadline": "a latest time",
+    "time_window": "a time window",
+    "depots": "the depots that may serve a stop",
+    "demand": "a load",
+    "max_regret": "a limit on regret",
+}
+
+
+def check_titles(table: Table) -> None:
+    """Refuse a title that is nearly that of a missing constraint."""
+    for position in _suspects(table):
+        title = table.titles[position]
+        key = titles.mistyped_constraint(title)
+        if key and key not in table.positions:
+            raise InputError(
+                f"column {quoted(title)} looks like '{key}'; set "
+                f"{table.options.pasted(**{key: title})}, or to plan without it, "
+                f"{table.options.pasted([title])}"
+            )
+
+
+def doubts(table: Table, is_depot: Bools) -> Iterator[Doubt]:
+    """A warning for each unused column that looks like a rule, by its title or its values."""
+    suspects = _suspects(table)
+    paired: set[int] = set()
+    for first, second in pairwise(suspects):
+        if first not in paired and second == first + 1 and _is_window(table, first, second):
+            paired |= {first, second}
+            yield _doubt(table, "time_window", release=first, deadline=second)
+    for position in suspects:
+        key = None if position in paired else _resemblance(table, position, is_depot)
+        if key is not None:
+            yield _doubt(table, key, **{key or "none": position})
+
+
+def likely_load(table: Table, is_depot: Bools) -> str:
+    """The title of the numeric column that is most like a demand, if any is."""
+
+    def merit(position: int) -> tuple[bool, bool]:
+        by_title = _by_title(table.titles[position]) == "demand"
+        return by_title, _is_like_a_load(table, position, is_depot)
+
+    amounts = [at for at in _suspects(table) if _amounts(table, at) is not None]
+    amounts = [at for at in amounts if _by_title(table.titles[at]) in (None, "demand")]
+    amounts += [table.positions["weight"]] if any(table.texts("weight")) else []
+    return table.titles[max(amounts, key=merit)] if amounts else ""
+
+
+def states_a_limit(line: str) -> bool:
+    """Whether a line of text is such as `Capacity: 40`."""
+    return bool(_LIMIT_IN_TEXT.search(line))
+
+
+def _suspects(table: Table) -> list[int]:
+    """Left out are those dismissed, a copy of a neighbour, and a matrix beside the stops."""
+    ids = set(table.texts("id"))
+    return [
+        at
+        for at in table.others
+        if at not in table.dismissed
+        and table.titles[at] not in ids
+        and (table.header[at] or not at or table.column(at) != table.column(at - 1))
+    ]
+
+
+def _by_title(title: str) -> str | None:
+    words = set(titles.words(title))
+    if (key := titles.meaning(title) or titles.phrase(title)) or words & _LABELS:
+        return key if key in _WHAT else None
+    return next((key for key, signs in _SIGNS.items() if not words.isdisjoint(signs.split())), None)
+
+
+def _resemblance(table: Table, position: int, is_depot: Bools) -> str | None:
+    """The key that a column resembles; the empty key for another rule, and None for no rule."""
+    key, texts = _by_title(table.titles[position]), table.column(position)
+    if _holds_clock_times(texts):
+        return key if key in ("release", "service") else "deadline"
+    if any(_CLOCK_IN_TEXT.search(text) for text in texts):
+        return "time_window"
+    if key == "demand" and position not in table.further_numbers:
+        return key if any(text[:1].isdigit() for text in texts) else None
+    if key is None and _is_like_a_load(table, position, is_depot):
+        return "demand"
+    return key
+
+
+def _holds_clock_times(texts: list[str]) -> bool:
+    return all(moment(text) for text in texts if text)
+
+
+def _amounts(table: Table, position: int) -> Floats | None:
+    """A column's numbers, unless they are negative or merely label the rows."""
+    values, title = table.further_numbers.get(position), table.titles[position]
+    if values is None or titles.meaning(title) in ("id", "x", "y") or np.nanmin(values) < 0:
+        return None
+    is_counter = len(values) > 3 and np.array_equal(values - values[0], np.arange(len(values)))
+    is_label = not _LABELS.isdisjoint(titles.words(title)) or is_counter
+    return None if (is_label and _by_title(title) is None) or np.isinf(values).any() else values
+
+
+def _is_like_a_load(table: Table, position: int, is_depot: Bools) -> bool:
+    """Nothing at the depots, and something at the stops."""
+    values = _amounts(table, position)
+    return values is not None and not (values[is_depot] > 0).any() and bool((values > 0).any())
+
+
+def _is_window(table: Table, first: int, second: int) -> bool:
+    """Two columns of clock times, or of numbers that rise from one to the other."""
+    if _holds_clock_times(table.column(first)) and _holds_clock_times(table.column(second)):
+        return True
+    opens, closes = _amounts(table, first), _amounts(table, second)
+    hints = {_by_title(table.titles[at]) for at in (first, second)}
+    if opens is None or closes is None or not hints <= {None, "release", "deadline", "time_window"}:
+        return False
+    widths = (closes - opens)[~np.isnan(closes - opens)]
+    return len(widths) > 1 and widths.min() >= 0 and (widths > 0).mean() > 0.5
+
+
+def _doubt(table: Table, key: str, **positions: int) -> Doubt:
+    named = {name: table.titles[at] for name, at in positions.items()}
+    first, *more = named.values()
+    subject = f"column {quoted(first)} looks like {_WHAT[key]}, but was left out"
+    if more:
+        pair = f"{quoted(first)} and {quoted(more[0])}"
+        subject = f"columns {pair} look like {_WHAT[key]}, but were left out"
+    dismissal = table.options.pasted([first, *more])
+    remedy = f"the plan may break it. To accept that, set {dismissal}"
+    if rivals := [table.title(name) for name in named if any(table.texts(name))]:
+        remedy = f"only {quoted(rivals[0])} is obeyed. To accept that, set {dismissal}"
+    elif more or key not in ("", "time_window"):
+        remedy = f"set {table.options.pasted(**named)}, or if it is no rule, {dismissal}"
+    elif key:
+        remedy = f"split it into columns release and deadline, or if it is no rule, set {dismissal}"
+    about = ("capacity",) if key == "demand" else ()
+    return Doubt(f"{subject}; {remedy}", about, column="" if more else first)
