@@ -48,7 +48,7 @@ def test_kroa100_with_regret_600_needs_twelve_routes(tmp_path, capsys):
 
 def test_json_is_the_result_and_the_same_as_the_file(config, capsys):
     result = answer(capsys, "solve", config, "--output", config.with_name("out.json"))
-    assert (result["format"], result["status"], result["stopped_by"]) == (1, "optimal", "gap")
+    assert (result["format"], result["status"], result["stopped_by"]) == (2, "optimal", "gap")
     assert (result["objective"], result["bound"], result["gap"]) == (2, 2, 0)
     assert sorted(stop for route in result["routes"] for stop in route["stops"]) == [
         "far",
@@ -158,6 +158,7 @@ def test_help_imports_no_heavy_library():
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_keeps_the_best_answer(tmp_path, ending):
     rows = np.random.default_rng(0).integers(1, 1000, (300, 3))
+    rows[0, 2] = 0
     lines = [f"{node},{x},{y},{demand % 30}" for node, (x, y, demand) in enumerate(rows)]
     (tmp_path / "stops.csv").write_text("\n".join(["id,x,y,demand", *lines]))
     words = [

@@ -166,5 +166,5 @@ def test_the_public_names_all_exist():
 
 
 def test_a_newer_format_is_refused():
-    with pytest.raises(InputError, match=r"format 2.*upgrade"):
-        Result.from_json('{"format": 2}')
+    with pytest.raises(InputError, match=r"format 3.*upgrade"):
+        Result.from_json('{"format": 3}')

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from routebound.base.arrays import Floats, Ints
 from routebound.base.clock import Clock
+from routebound.base.threads import Pool
 from routebound.base.tolerances import LIMIT, REDUCED_COST, loosened
 from routebound.engine import Column, Duals, Priced
 from routebound.formulations.contract import Context
@@ -138,7 +138,7 @@ class PathPricing:
         def in_time(at: int) -> Sequence[Path]:
             return () if clock.expired else find(at)
 
-        with ThreadPoolExecutor(self._threads) as threads:
+        with Pool(self._threads) as threads:
             found = list((threads.map if self._threads > 1 else map)(in_time, positions))
         for at, paths in zip(positions, found, strict=True):
             self.pools[self.snapshots[at].depot].add(paths)
