@@ -44,6 +44,7 @@ def shortfall(program: Program, limits: Sequence[float], most: float) -> float:
 def dual_value(program: Program, duals: Duals) -> float:
     """The Lagrangian function without the generated columns."""
     terms = _terms(program, duals)
+    terms = terms[terms != 0]  # a stored result omits idle cuts, and must add up in the same way
     return float(terms.sum() - ROUND_OFF * np.abs(terms).sum())
 
 

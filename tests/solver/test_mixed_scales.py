@@ -21,6 +21,7 @@ from routebound.formulations.routes import RouteFormulation, closing, program
 from routebound.problems.metric import why_not_metric
 from routebound.problems.scoreboard import Scoreboard
 from tests import brute
+from tests.rescaled import any_problem, rebuilt
 
 
 def on_a_line(*places, **fields):
@@ -199,3 +200,13 @@ def test_a_matching_is_not_called_exact_when_round_off_hides_its_savings():
         result = solve(problem, formulation="lp_cvrp_md", goal="round", threads=1)
         assert result.rounding.guarantee == guarantee
         assert guarantee is None or result.objective == brute.optimum(problem)
+
+
+def test_a_bound_from_huge_multipliers_that_cancel_is_derived_again():
+    problem = any_problem("sum_factor", 6)
+    times = problem.instance.distances.copy()
+    times[1:, 1:][np.random.default_rng(6).random(times.shape)[1:, 1:] < 0.35] = 1e12
+    problem = rebuilt(problem, Instance(times))
+    result = solve(problem, formulation="p4", goal="bound", threads=1)
+    assert 0 < result.bound <= brute.optimum(problem)
+    assert verify(result)
