@@ -12,6 +12,7 @@ from routebound.formats import depots, travel
 from routebound.formats.travel import Timing, Travel
 from routebound.problems import geometry
 from routebound.problems.account import Account, Doubt
+from routebound.problems.clock_times import MINUTES_IN
 from routebound.problems.instance import Instance, check_size, with_clock_times
 
 
@@ -74,7 +75,12 @@ class Draft:
             )
             raise InputError(f"there are neither coordinates nor distances; {remedy}")
         stated = self.stated | given
-        stated |= with_clock_times(stated)
+        clocked = with_clock_times(stated)
+        if clocked and not self.timing.in_minutes:
+            for key, (_, unit) in self.timing.units.items():
+                if unit and key not in given:
+                    stated[key] = stated[key] * MINUTES_IN[unit]
+        stated |= clocked
         timing = self.timing.asking_minutes(bool(stated.get("clock_times")))
         times = travel.without_negatives(self.measure(), stated.get("ids"))
         if distances == "file":
@@ -89,4 +95,5 @@ class Draft:
             account = depots.accounted(
                 account, instance, is_marked=len(stated.get("depots", ())) > 0
             )
-        return replace(instance, account=replace(account, doubts=account.unsettled(given)))
+        doubts = account.unsettled(given.keys() - clocked.keys())
+        return replace(instance, account=replace(account, doubts=doubts))

@@ -24,11 +24,12 @@ from routebound.formats.tables.cells import (
     quoted,
 )
 from routebound.formats.tables.sheets import Sheet, delimited_sheet
-from routebound.formats.tables.titles import meaning, time_unit
+from routebound.formats.tables.titles import meaning
+from routebound.formats.tables.units import travel_unit
 from routebound.formats.tables.workbook import is_workbook, workbook_sheets
 from routebound.formats.text import PathLike, decode, naming, parse_json, read_bytes
 from routebound.formats.travel import Travel
-from routebound.problems.clock_times import duration, may_be_minutes_and_seconds
+from routebound.problems.clock_times import MINUTES_IN, duration, may_be_minutes_and_seconds
 from routebound.problems.instance import check_size
 
 _NO_ARC = {"", "-", "–", "—", "x", "null", "none"}
@@ -49,6 +50,7 @@ class _Grid(NamedTuple):
     """The number in the file of each row below any title."""
     columns: slice
     notation: Notation
+    title_unit: str
 
 
 def read_matrix(path: PathLike, stops: Draft, options: Options) -> Travel:
@@ -158,7 +160,7 @@ def _from_text(sheet: Sheet, text: str, ids: list[str], options: Options) -> Tra
 
 def _corner_unit(top: list[str], ids: list[str]) -> str:
     """The corner of a labelled matrix may name its unit."""
-    return "" if top[0] in ids else time_unit(top[0])
+    return "" if top[0] in ids else travel_unit(top[0])
 
 
 def _from_plain_text(text: str, delimiter: str, ids: list[str]) -> Floats | None:
@@ -227,7 +229,7 @@ def _from_sheet(sheet: Sheet, ids: list[str], options: Options) -> Travel:
     }
     columns = np.array(label_positions(ids, heads, "column"))
     matrix, is_empty = np.empty((len(ids), len(ids))), np.zeros((len(ids), len(ids)), dtype=bool)
-    unit = options.matrix_unit or _corner_unit(grid.top, ids)
+    unit = options.matrix_unit or _corner_unit(grid.top, ids) or grid.title_unit
     reader = _TimeReader(heads, grid.notation, unit)
     for number, cells in sheet.rows():
         if (node := node_in_row.get(number)) is None:
@@ -272,9 +274,10 @@ def _check_not_triangular(is_empty: Bools) -> None:
 def _survey(sheet: Sheet, ids: set[str]) -> _Grid:
     top: list[str] = []
     numbers, starts, leaders, sample = [], [], [], list[str]()
-    stop = 0
+    stop, unit = 0, ""
     for number, cells in sheet.rows():
         if not top and _is_title(cells, ids):
+            unit = unit or travel_unit(" ".join(cells).strip())
             continue
         start = next(position for position, cell in enumerate(cells) if cell)
         top = top or cells
@@ -291,7 +294,8 @@ def _survey(sheet: Sheet, ids: set[str]) -> _Grid:
     first_column = [cell * (start == left) for cell, start in zip(leaders, starts, strict=True)]
     marks = decimal_marks([*sample, *(cell for cell in top if cell not in ids)])
     top = (top + [""] * stop)[left:stop]
-    return _Grid(top, first_column, numbers, slice(left, stop), Notation(marks, sheet.delimiter))
+    notation = Notation(marks, sheet.delimiter)
+    return _Grid(top, first_column, numbers, slice(left, stop), notation, unit)
 
 
 def _is_title(cells: list[str], ids: set[str]) -> bool:
@@ -360,7 +364,7 @@ class _TimeReader:
             time = self._notation.number(cell, place)
             self._has_numbers |= 0 < time < np.inf
             return time
-        if not self._unit and may_be_minutes_and_seconds(cell):
+        if self._unit not in MINUTES_IN and may_be_minutes_and_seconds(cell):
             raise InputError(
                 f"{place} is {quoted(cell)}, which may be minutes and seconds, or hours and "
                 'minutes; set matrix_unit = "minutes" or matrix_unit = "hours"'

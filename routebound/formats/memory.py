@@ -65,11 +65,19 @@ def instance_from_table(
     stops = Table(list(map(as_text, values)), rows, options)
     draft = StopTable(stops, fields.get("depots")).draft()
     if matrix is not None:
-        times = as_numbers("matrix", matrix_by_labels(matrix, draft.stated["ids"])[0])
-        if times.shape != (len(rows), len(rows)):
-            raise InputError(f"matrix has shape {times.shape}; give a row and a column per stop")
-        draft = draft.with_matrix(Travel(times, "from the matrix"), speed)
+        draft = draft.with_matrix(_travel(matrix, draft.stated["ids"]), speed)
     return in_unit(draft, matrix_unit).build(distances, speed, **fields)
+
+
+def _travel(matrix: Any, ids: Sequence[NodeId]) -> Travel:
+    """Durations of numpy or pandas become minutes, with no arc for a missing one."""
+    times, unit = as_numbers("matrix", matrix_by_labels(matrix, ids)[0]), ""
+    if times.shape != (len(ids), len(ids)):
+        raise InputError(f"matrix has shape {times.shape}; give a row and a column per stop")
+    if (spans := np.asarray(matrix)).dtype.kind == "m":
+        tick = np.ones((), spans.dtype) / np.timedelta64(1, "m")
+        times, unit = np.where(times == np.iinfo(np.int64).min, np.inf, times * tick), "minutes"
+    return Travel(times, "from the matrix", unit)
 
 
 def _titles_among(columns: Any, fields: dict[str, Any]) -> Any:

@@ -62,7 +62,7 @@ def _read_draft(path: PathLike, options: Options) -> Draft:
 
 
 def _parse(text: str, suffix: str, options: Options) -> Draft:
-    lines = split_lines(text)
+    lines = [] if stops.begins_with_header(text) else split_lines(text)
     if not lines:
         return stops.parse_stops(text, options)
     if lines[0].text.startswith("{") or suffix == ".json":

@@ -1,5 +1,6 @@
 """Finding the table of stops in a CSV, TSV or .xlsx file."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -14,10 +15,19 @@ from routebound.formats.tables.cells import Row, quoted
 from routebound.formats.tables.sheets import Sheet, delimited_sheet
 from routebound.formats.tables.stop_table import StopTable
 from routebound.formats.tables.table import Table
-from routebound.formats.tables.titles import likeness
+from routebound.formats.tables.titles import likeness, meaning
 from routebound.formats.tables.workbook import workbook_sheets
 from routebound.problems.account import Doubt, listed
 from routebound.problems.instance import MAX_NODES
+
+
+def begins_with_header(text: str) -> bool:
+    """Whether the first line is plainly that of a table, so that no other format need be tried."""
+    first = text[:10_000].partition("\n")[0]
+    keys = set(map(meaning, re.split("[,;\t]", first)))
+    return not re.search(r"[:={\[]|^\W*[#%/]", first) and (
+        keys > {"x", "y"} or keys > {"lat", "lon"}
+    )
 
 
 def parse_stops(text: str, options: Options) -> Draft:

@@ -142,15 +142,17 @@ def _in_code_page(data: bytes, name: str) -> str:
 
 def _western(data: bytes, is_data: bool) -> tuple[str, str]:
     text = data.decode("cp1252", errors="replace")
-    odd = _NOT_WESTERN.search(text)
+    odd = _NOT_WESTERN.search(re.sub(r"\bm³(?!\w)", "m3", text))
     first = odd or _NOT_ASCII.search(text)
     start, end = _word_at(data, first.start() if first else 0)
     if odd and "\x00" not in text:
         line = text.count("\n", 0, start) + 1
-        offers = _readings(data, data[start:end]) if is_data else []
+        offers = _readings(data, data[start:end])[:3] if is_data else []
+        if is_data and "\ufffd" not in text and "cp1252" not in "".join(offers):
+            offers.append('set encoding = "cp1252" if it is right as shown, or ')
         raise InputError(
             f"line {line}: {text[start:end]!r} is in an unknown encoding, neither UTF-8 nor "
-            f"Western Windows; {''.join(offers[:3])}save the file as UTF-8"
+            f"Western Windows; {''.join(offers)}save the file as UTF-8"
         )
     return text, text[start:end]
 

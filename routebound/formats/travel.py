@@ -10,7 +10,7 @@ from routebound.base.arrays import Floats, is_whole
 from routebound.base.errors import InputError
 from routebound.problems import geometry
 from routebound.problems.account import Doubt
-from routebound.problems.clock_times import MINUTES_IN
+from routebound.problems.clock_times import DAY, MINUTES_IN
 from routebound.problems.instance import Instance, NodeId
 
 PLANE = "the unit of the coordinates"
@@ -23,6 +23,8 @@ _ROUNDED = {
     "next": "rounded up",
     "tenths": "cut to one decimal",
 }
+_USUAL_MINUTES = {"service": (0, 29), "deadline": (480, DAY)}
+"""Where a column's largest value is more likely minutes than seconds."""
 _SAMPLE = 200
 """Nodes whose distances are looked at for a doubt."""
 
@@ -151,6 +153,8 @@ def described(times: Travel, timing: Timing, instance: Instance) -> Iterator[str
         yield from _perhaps_not_minutes(times, instance)
     elif times.unit in MINUTES_IN and not timing.in_minutes:
         yield from _other_units(times, timing)
+        if times.unit == "seconds":
+            yield from _perhaps_not_seconds(timing, instance)
 
 
 def misfits(times: Travel, stated: Mapping[str, Any]) -> Iterator[Doubt]:
@@ -207,6 +211,20 @@ def _perhaps_not_minutes(times: Travel, instance: Instance) -> Iterator[Doubt]:
             f"the travel times {times.source} were taken to be minutes, which makes a typical trip "
             f'{typical:.0f} minutes; set matrix_unit = "seconds", or "minutes" to accept that'
         )
+
+
+def _perhaps_not_seconds(timing: Timing, instance: Instance) -> Iterator[Doubt]:
+    for key, (least, most) in _USUAL_MINUTES.items():
+        title, unit = timing.units.get(key, ("", ""))
+        if title and not unit and _is_binding(instance, key):
+            values = getattr(instance, key)
+            if least <= (largest := values[np.isfinite(values)].max()) <= most:
+                yield Doubt(
+                    f"column '{title}' was read in seconds, like the travel times, but is at most "
+                    f'{largest:g}; set time_format = "minutes", or time_format = "plain" if it is '
+                    "in seconds",
+                    (key,),
+                )
 
 
 def _other_units(times: Travel, timing: Timing) -> Iterator[Doubt]:

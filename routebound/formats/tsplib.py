@@ -22,7 +22,7 @@ from routebound.formats.lines import (
     split_lines,
 )
 from routebound.formats.tables.cells import as_ids, is_number, quoted
-from routebound.formats.tables.titles import time_unit
+from routebound.formats.tables.units import travel_unit
 from routebound.formats.text import PathLike, naming, read_text
 from routebound.formats.travel import PLANE, Travel
 from routebound.problems.account import Doubt
@@ -43,8 +43,6 @@ _WINDOW = ("release", "deadline")
 _TOUR_SECTIONS = ("TOUR", "NODE_SEQUENCE")
 _REMARKS = {"COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "TSPSOL", "BEST_KNOWN", "OPTIMUM"}
 _UNIT_KEYS = ("EDGE_WEIGHT_UNIT_OF_MEASUREMENT", "EDGE_WEIGHT_UNIT")
-_UNITS = {"KM": "kilometres", "M": "metres", "MI": "miles", "KILOMETERS": "kilometres"}
-_UNITS |= {"METERS": "metres", **{unit.upper(): unit for unit in ("kilometres", "metres", "miles")}}
 _PLAIN_TYPES = {
     *("TSP", "ATSP", "TOUR", "MTSP", "TSPTW", "OP", "TOP", "OPTW", "MLP", "TRP", "MTRP", "MTRPD"),
     *("VRP", "CVRP", "ACVRP", "DVRP", "DCVRP", "ADCVRP", "MDVRP", "VRPTW", "CVRPTW", "MDVRPTW"),
@@ -243,13 +241,15 @@ def _geometry(file: Keywords, ids: tuple[NodeId, ...]) -> Draft:
 
 def _unit(file: Keywords) -> str:
     words = [file.take_word(key).text for key in _UNIT_KEYS]
-    return next((_UNITS.get(word) or time_unit(word) for word in words if word), "")
+    return next(("metres" if word == "M" else travel_unit(word) for word in words if word), "")
 
 
 def _without_names(lines: list[Line]) -> list[Line]:
-    """A place's name may follow its two or three coordinates."""
+    """A place's name may follow its two or three coordinates. A clock time is no name."""
 
     def coordinates(words: list[str]) -> list[str]:
+        if any(":" in word and moment(word) for word in words):
+            return words
         return words[:2] + list(takewhile(is_number, words[2:]))
 
     return [Line(line.number, " ".join(coordinates(line.words))) for line in lines]

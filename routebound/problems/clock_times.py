@@ -100,12 +100,12 @@ def since_midnight(moments: Sequence[Moment], place: Callable[[int], str]) -> li
 def duration(text: str, unit: str = "") -> float | None:
     """The minutes in `0:05`, `0:05:30`, `5 min` or `1h30`. A bare number states none.
 
-    One colon parts hours from minutes, unless the `unit` is "minutes".
+    One colon parts hours from minutes, unless the `unit` is "minutes" or "seconds".
     """
     text = text.casefold()
     if found := _COLONS.fullmatch(text):
         parts = found.groups()
-        parts = (None, *parts[:2]) if unit == "minutes" and not parts[2] else parts
+        parts = (None, *parts[:2]) if unit in ("minutes", "seconds") and not parts[2] else parts
     elif (found := _WITH_UNITS.fullmatch(text)) and any(found.groups()):
         parts = found.groups()
     else:
@@ -166,8 +166,9 @@ def _days(dates: list[str], place: Callable[[int], str]) -> dict[str, int]:
             first = min(days, default=0)
             readings.add(tuple(day - first for day in days))
     if len(readings) != 1:
+        date = max(written, key=lambda date: len({_day(date, order) for order in _DATE_ORDERS}))
         raise InputError(
-            f"{place(dates.index(written[-1]))} has the date {written[-1]}, which may begin with "
+            f"{place(dates.index(date))} has the date {date}, which may begin with "
             "the day or the month; write dates as 2026-03-31"
         )
     offsets = readings.pop()

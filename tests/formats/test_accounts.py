@@ -42,6 +42,8 @@ def test_the_reading_names_each_column_the_depot_and_the_units(posed):
         ({"Termin": ["", "9:00", "", "2 pm"]}, {"deadline": "Termin"}),
         ({"Bell": ["", 30, 40, 50]}, {"deadline": "Bell"}),
         ({"Unload_mins": [0, 5, 5, 5]}, {"service": "Unload mins"}),
+        ({"Stop_time": [0, 5, 5, 5]}, {"service": "Stop time"}),
+        ({"No_of_pallets": [0, 5, 2, 5]}, {"demand": "No of pallets"}),
         ({"Pallets": [0, 5, 2, 5]}, {"demand": "Pallets"}),
         ({"Zzz": ["", 5, 2, 5]}, {"demand": "Zzz"}),
         ({"Weight": [0, 5, 2, 5]}, {"demand": "Weight"}),
@@ -62,6 +64,11 @@ def test_an_unused_rule_is_warned_of_and_each_remedy_works(posed, columns, remed
     "columns",
     [
         {"Skills": ["", "lift", "", ""]},
+        {"Vehicle_ID": ["", "V1", "V2", "V1"]},
+        {"Depot_name": ["", "North", "North", "South"]},
+        {"Type": ["depot", "delivery", "Pickup", "delivery"]},
+        {"Status": ["", "ok", "cancelled", "ok"]},
+        {"Delivery": ["", "AM", "PM", ""]},
         {"pickup": [0, 1, 0, 2]},
         {"Vehicle_type": ["", "van", "van", "truck"]},
         {"Notes": ["", "before 10:30 please", "", ""]},
@@ -84,6 +91,8 @@ def test_ordinary_columns_raise_no_warning(posed):
         zip=[2136, 2140, 2141, 2150],
         phone=[5550100, 5550111, 5550122, 5550133],
         address=["1 High St", "2 Low Rd", "Flat 3a", "4 Mill Ln"],
+        House=["", "12a", "3a", ""],
+        created_at=["2026-01-03 11:22:33"] * 4,
         Mode=["Bus"] * 4,
         households=[0, 4, 8, 1],
         demand=[0, 1, 1, 1],
@@ -92,6 +101,21 @@ def test_ordinary_columns_raise_no_warning(posed):
     weighed = posed(text, "latency", capacity=5, weights="households")
     assert (weighed.warnings, weighed.reading[-2]) == ((), "Weights: households.")
     assert len(posed(text, capacity=5).warnings) == 1
+
+
+def test_one_stop_with_its_degrees_swapped_is_warned_of(posed):
+    text = "lat,lon\n48.1,11.5\n48.2,11.6\n{}\n48.15,11.4"
+    (warning,) = posed(text.format("11.55,48.15")).warnings
+    assert warning.startswith("row 4 lies far")
+    assert not posed(text.format("52.5,13.4")).warnings
+
+
+def test_western_text_with_symbols_can_be_read(posed):
+    assert posed(table(Notes=["", "2 m³", "", ""]).encode("cp1252")).instance.ids[0] == "yard"
+    data = table().replace("yard", "Acme™").encode("cp1252")
+    with pytest.raises(InputError, match="unknown encoding") as caught:
+        posed(data)
+    assert posed(data, **offered(caught.value)[-1]).instance.ids[0] == "Acme™"
 
 
 def test_a_capacity_without_demands_offers_the_likeliest_load_first(posed):

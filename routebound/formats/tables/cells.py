@@ -27,6 +27,9 @@ _WRITTEN_WITH = {
     )
     for mark, other in (".,", ",.")
 }
+_ONE_DIGIT = str.maketrans("23456789", "1" * 8)
+"""It leaves the shape of a number, of which a column has few."""
+_LONGEST_NUMBER = 1000
 _INFINITE = {"inf", "+inf", "infinity", "∞"}
 _TRUE = {"true", "t", "yes", "y", "1", "x", "depot", "✓", "✔"}
 _TRUE |= {"wahr", "ja", "vrai", "oui", "verdadero", "si", "sí", "sì", "vero", "sim", "waar"}
@@ -124,7 +127,8 @@ def is_number(text: str) -> bool:
 
 def decimal_marks(texts: Iterable[str]) -> frozenset[str]:
     """The decimal marks that these cells prove to be in use."""
-    readings = (_readings(text) for text in texts if "." in text or "," in text)
+    shapes = {text.translate(_ONE_DIGIT) for text in texts if "." in text or "," in text}
+    readings = map(_readings, shapes)
     return frozenset(mark for reading in readings if len(reading) == 1 for mark in reading)
 
 
@@ -174,6 +178,8 @@ class Notation:
 
 def _readings(text: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
+    if len(text) > _LONGEST_NUMBER:
+        return {}
     if text.lower() in _INFINITE:
         return {".": math.inf, ",": math.inf}
     text = text.replace("−", "-")

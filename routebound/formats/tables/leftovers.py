@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -18,7 +19,8 @@ _SIGNS = {
     "": "pickup pickups pick dropoff drop return returns skill skills requires required "
     "requirement requirements vehicle vehicles truck capacity max maximum limit penalty priority "
     "optional mandatory must precedence predecessor wheelchair wheelchairs lift refrigerated "
-    "hazmat day days date weekday frequency shift break lunch",
+    "hazmat day days date weekday frequency shift break lunch driver sequence temperature "
+    "active cancelled canceled exclude excluded skip",
     "service": "service duration dwell unload unloading loading handling wait waiting dauer duree "
     "duracion",
     "release": "start starts begin from open opens opening earliest ready release after ab von "
@@ -26,7 +28,7 @@ _SIGNS = {
     "deadline": "end ends until till close closes closing latest due deadline before cutoff bell "
     "bis fin hasta",
     "time_window": "window windows slot timeslot tw appointment hours time times zeitfenster "
-    "uhrzeit creneau horaire horario ventana",
+    "uhrzeit creneau horaire horario ventana minutes mins",
     "depots": "depot depots warehouse hub",
     "demand": "demand load quantity qty volume vol weight mass size amount units count bedarf "
     "menge gewicht anzahl schuler poids quantite eleves demanda cantidad peso carga "
@@ -35,7 +37,20 @@ _SIGNS = {
 """By the key that they suggest: words that tell of a rule. No key holds the first of these."""
 _LABELS = {"id", "objectid", "fid", "no", "nr", "code", "zip", "postcode", "phone", "tel", "year"}
 _LABELS |= {"name", "address", "street", "index", "lat", "lon", "lng", "latitude", "longitude"}
-_CLOCK_IN_TEXT = re.compile(r"\b\d\d?(:[0-5]\d|h[0-5]\d|(\.[0-5]\d)? ?([ap]\.?m|uhr)\b)", re.I)
+_LABELS |= {"unnamed", "zone", "floor", "house", "price"}
+_ASSIGNED = {"vehicle", "truck", "driver", "skill", "depot", "warehouse", "hub"}
+"""A label of one of these is a rule all the same, as in `Vehicle ID`."""
+_RECORDS = {"created", "updated", "modified", "ordered"}
+"""Words for when a row was written down."""
+_TELLING_CELLS = {
+    "": {"pickup", "pick-up", "pick up", "collection", "backhaul", "cancelled", "canceled"},
+    "time_window": {"am", "pm", "morning", "afternoon", "evening"},
+}
+_SHORT = 60
+"""A time of at most this is more likely spent at a stop than a time of day."""
+_CLOCK_IN_TEXT = re.compile(
+    r"\b(\d\d?(:[0-5]\d|h[0-5]\d|(\.[0-5]\d)? ?([ap]\.?m|uhr)\b)|noon\b)", re.I
+)
 _LIMIT_IN_TEXT = re.compile(
     r"\b(capacity|vehicles|trucks|buses|seats|speed|max\w*|limit)\b[^\d,]{0,20}\d", re.I
 )
@@ -64,8 +79,11 @@ def check_titles(table: Table) -> None:
             )
 
 
-def doubts(table: Table, is_depot: Bools) -> Iterator[Doubt]:
-    """A warning for each unused column that looks like a rule, by its title or its values."""
+def doubts(table: Table, is_depot: Bools, marks: int | None) -> Iterator[Doubt]:
+    """A warning for each unused column that looks like a rule, by its title or its values.
+
+    `marks` is the column that shows the depots. It may say more, such as which stops are pickups.
+    """
     suspects = _suspects(table)
     paired: set[int] = set()
     for first, second in pairwise(suspects):
@@ -74,7 +92,14 @@ def doubts(table: Table, is_depot: Bools) -> Iterator[Doubt]:
             yield _doubt(table, "time_window", release=first, deadline=second)
     for position in suspects:
         key = None if position in paired else _resemblance(table, position, is_depot)
-        if key is not None:
+        if key is not None and position == marks:
+            title = table.titles[position]
+            yield Doubt(
+                f"column {quoted(title)} was read only for its depots, but looks like {_WHAT[key]} "
+                "too; the plan may break it. To accept that, set "
+                f"{table.options.pasted(depot=title)}"
+            )
+        elif key is not None:
             yield _doubt(table, key, **{key or "none": position})
 
 
@@ -97,40 +122,57 @@ def states_a_limit(line: str) -> bool:
 
 
 def _suspects(table: Table) -> list[int]:
-    """Left out are those dismissed, a copy of a neighbour, and a matrix beside the stops."""
+    """Left out are those dismissed, time stamps, copies of a neighbour, and a matrix's columns."""
     ids = set(table.texts("id"))
     return [
         at
         for at in table.others
         if at not in table.dismissed
         and table.titles[at] not in ids
+        and _RECORDS.isdisjoint(titles.words(table.titles[at]))
         and (table.header[at] or not at or table.column(at) != table.column(at - 1))
     ]
 
 
+@lru_cache(maxsize=64)
 def _by_title(title: str) -> str | None:
-    words = set(titles.words(title))
-    if (key := titles.meaning(title) or titles.phrase(title)) or words & _LABELS:
+    if key := titles.meaning(title) or titles.phrase(title):
         return key if key in _WHAT else None
+    words = set(titles.words(title))
+    if _is_label(title):
+        words &= _ASSIGNED
     return next((key for key, signs in _SIGNS.items() if not words.isdisjoint(signs.split())), None)
+
+
+def _is_label(title: str) -> bool:
+    """`Order no` is one, and `No. of pallets` is not."""
+    words = titles.words(title)
+    return not _LABELS.isdisjoint(words) and words[:2] not in (["no", "of"], ["nr", "of"])
 
 
 def _resemblance(table: Table, position: int, is_depot: Bools) -> str | None:
     """The key that a column resembles; the empty key for another rule, and None for no rule."""
     key, texts = _by_title(table.titles[position]), table.column(position)
+    if position in table.further_numbers:
+        if key == "time_window":
+            return "service" if np.nanmax(table.further_numbers[position]) <= _SHORT else "deadline"
+        return "demand" if key is None and _is_like_a_load(table, position, is_depot) else key
     if _holds_clock_times(texts):
         return key if key in ("release", "service") else "deadline"
-    if any(_CLOCK_IN_TEXT.search(text) for text in texts):
-        return "time_window"
-    if key == "demand" and position not in table.further_numbers:
+    if _CLOCK_IN_TEXT.search("\n".join(texts)):
+        return key if key in ("release", "deadline") and any(map(moment, texts)) else "time_window"
+    if key == "demand":
         return key if any(text[:1].isdigit() for text in texts) else None
-    if key is None and _is_like_a_load(table, position, is_depot):
-        return "demand"
+    if key is None:
+        cells = set(map(str.casefold, texts))
+        return next((key for key, telling in _TELLING_CELLS.items() if cells & telling), None)
     return key
 
 
 def _holds_clock_times(texts: list[str]) -> bool:
-    return all(moment(text) for text in texts if text)
+    """House numbers such as 12a do not."""
+    filled = [text for text in texts if text]
+    return all(map(moment, filled)) and not all(text[-1] in "aA" for text in filled)
 
 
 def _amounts(table: Table, position: int) -> Floats | None:
@@ -138,9 +180,10 @@ def _amounts(table: Table, position: int) -> Floats | None:
     values, title = table.further_numbers.get(position), table.titles[position]
     if values is None or titles.meaning(title) in ("id", "x", "y") or np.nanmin(values) < 0:
         return None
+    if np.isinf(values).any():
+        return None
     is_counter = len(values) > 3 and np.array_equal(values - values[0], np.arange(len(values)))
-    is_label = not _LABELS.isdisjoint(titles.words(title)) or is_counter
-    return None if (is_label and _by_title(title) is None) or np.isinf(values).any() else values
+    return None if (is_counter or _is_label(title)) and _by_title(title) is None else values
 
 
 def _is_like_a_load(table: Table, position: int, is_depot: Bools) -> bool:
@@ -172,6 +215,8 @@ def _doubt(table: Table, key: str, **positions: int) -> Doubt:
     remedy = f"the plan may break it. To accept that, set {dismissal}"
     if rivals := [table.title(name) for name in named if any(table.texts(name))]:
         remedy = f"only {quoted(rivals[0])} is obeyed. To accept that, set {dismissal}"
+    elif key == "depots" and not set(table.column(positions[key])) & set(table.texts("id")) - {""}:
+        remedy = f"give each depot a row, and its id in a column depots, or set {dismissal}"
     elif more or key not in ("", "time_window"):
         remedy = f"set {table.options.pasted(**named)}, or if it is no rule, {dismissal}"
     elif key:

@@ -50,6 +50,14 @@ def doubts(table: Table, axes: tuple[str, ...], points: Floats) -> Iterator[Doub
                 "ocean, as when an address was not found; correct it",
                 ("coordinates",),
             )
+        middle = np.median(points, axis=0)
+        away, if_swapped = (np.abs(rows - middle).max(axis=1) for rows in (points, points[:, ::-1]))
+        for row in np.flatnonzero((away > 3) & (if_swapped < 1))[:1]:
+            yield Doubt(
+                f"{table.place(row)} lies far from the other stops, and would lie among them with "
+                "its latitude and longitude swapped; correct it",
+                ("coordinates",),
+            )
     elif (odds := odds_of_degrees(points)) and not set(axes) & table.options.titles.keys():
         x, y = map(table.title, axes)
         degrees = {"lon": x, "lat": y} if np.abs(points[:, 1]).max() <= 90 else {"lon": y, "lat": x}

@@ -153,6 +153,7 @@ class StopTable:
                 later = deadline[row] + (DAY if deadline[row] + DAY / 2 < release[row] else DAY / 2)
                 when = "on the next day" if later >= DAY else "in the afternoon"
                 remedy = f"write {clock_text(later)} if it closes {when}"
+                remedy = remedy if deadline[row] else "leave the deadline empty if there is none"
             raise InputError(
                 f"{self.table.place(row)}: the window closes at {closes}, before it opens at "
                 f"{opens}; {remedy}"
@@ -186,11 +187,8 @@ class StopTable:
 
     def _doubts(self) -> Iterator[Doubt]:
         table = self.table
-        found = list(leftovers.doubts(table, self._is_depot))
-        marks = self._marks[1]
-        yield from (
-            doubt for doubt in found if marks is None or doubt.column != table.titles[marks]
-        )
+        yield from self._times.doubts
+        yield from leftovers.doubts(table, self._is_depot, self._marks[1])
         if any(table.texts("weight")) and "weight" not in table.options.titles:
             title = table.title("weight")
             remedy = f"set {table.options.pasted(demand=title)}, or if it is no load,"

@@ -90,12 +90,14 @@ class Table:
         if degrees:  # never in the thousands, so either mark is a decimal one
             texts = [text.removesuffix("°").replace(",", ".") for text in texts]
         notation = Notation() if degrees else self.notation(texts)
-        return np.array(
-            [
-                notation.number(text, f"{self.place(row)}: {title}") if text else math.nan
-                for row, text in enumerate(texts)
-            ]
-        )
+        plain = notation.plain_numbers(texts) if all(texts) else None
+        if plain is not None and np.isfinite(plain).all():
+            return plain
+        known = {"": math.nan}
+        for row, text in enumerate(texts):
+            if text not in known:
+                known[text] = notation.number(text, f"{self.place(row)}: {title}")
+        return np.array([known[text] for text in texts])
 
     @cached_property
     def further_numbers(self) -> dict[int, Floats]:

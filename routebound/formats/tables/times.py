@@ -2,16 +2,19 @@
 
 import math
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
-from routebound.formats.tables import titles
 from routebound.formats.tables.cells import is_number, quoted
 from routebound.formats.tables.table import Table
+from routebound.formats.tables.titles import words
+from routebound.formats.tables.units import time_unit
 from routebound.formats.travel import Question, Timing
+from routebound.problems.account import Doubt
 from routebound.problems.clock_times import (
     DAY,
     MINUTES_IN,
@@ -30,6 +33,8 @@ _EARLIEST_HOUR = 4
 """Numbers are suspected of being clock times only if they would all come after this hour."""
 _SERIAL_DATES = (36_526, 73_051)
 """The years 2000 to 2099, as a spreadsheet counts days."""
+_LONG_SERVICE = 180
+"""Minutes from which a typical service is suspected of being in another unit."""
 
 
 class Times(NamedTuple):
@@ -37,14 +42,15 @@ class Times(NamedTuple):
     """By key, with NaN for an empty cell."""
     are_clock_times: bool
     timing: Timing
+    doubts: tuple[Doubt, ...]
 
 
 def read_times(table: Table) -> Times:
     """With a clock time or a written unit anywhere, all are minutes. Otherwise none is changed."""
     form = table.options.time_format
     keys = [key for key in (*MOMENTS, *DURATIONS) if any(table.texts(key))]
-    units = {key: titles.time_unit(table.title(key)) for key in keys}
     numbers = {key: _bare_numbers(table, key) for key in keys}
+    units = {key: _unit(table, key, numbers[key]) for key in keys}
     moments = _moments(table, [key for key in keys if key in MOMENTS])
     spans = {key: _durations(table, key, units[key]) for key in keys if key in DURATIONS}
     is_clock = bool(moments) or (form in _CLOCK_FORMATS and not set(MOMENTS).isdisjoint(keys))
@@ -52,7 +58,8 @@ def read_times(table: Table) -> Times:
     named = {key: (table.title(key), units[key]) for key in keys}
     if not in_minutes:
         question = None if form else _question(table, numbers, units)
-        return Times(numbers, False, Timing(False, {} if form else named, question))
+        timing = Timing(False, {} if form else named, question)
+        return Times(numbers, False, timing, tuple(_rates(table, keys)))
     if form == "days":
         numbers |= _from_the_first_day({key: numbers[key] for key in keys if key in MOMENTS})
     values = {}
@@ -65,7 +72,51 @@ def read_times(table: Table) -> Times:
             values[key][row] = minutes
     for (key, row), minutes in moments.items():
         values[key][row] = minutes
-    return Times(values, is_clock, Timing(True, named))
+    doubts = list(_rates(table, keys))
+    if "service" in keys:
+        doubts += _odd_service(table, values["service"], units["service"])
+    return Times(values, is_clock, Timing(True, named), tuple(doubts))
+
+
+def _unit(table: Table, key: str, numbers: Floats) -> str:
+    """That of the title, but 1730 under `Due (hrs)` or `Due (24h)` is no count of hours."""
+    unit, bare = time_unit(table.title(key)), numbers[np.isfinite(numbers) & (numbers > 0)]
+    if key in MOMENTS and unit == "hours" and bare.size and bare.min() >= 100:
+        return unit if np.isnan(_from_hhmm(bare)).any() else ""
+    return unit
+
+
+def _rates(table: Table, keys: list[str]) -> Iterator[Doubt]:
+    if "service" in keys and table.options.titles.get("service") is None:
+        title = table.title("service")
+        if re.search(r"\bper (?!stop|visit|customer|client|delivery)", " ".join(words(title))):
+            yield Doubt(
+                f"column {quoted(title)} looks like a rate, but was read as a stop's whole time; "
+                f"multiply it out, or to accept that, set {table.options.pasted(service=title)}",
+                ("service",),
+            )
+
+
+def _odd_service(table: Table, minutes: Floats, unit: str) -> Iterator[Doubt]:
+    """A typical service of hours or of moments, where the cells leave room for another unit."""
+    rows = np.flatnonzero(minutes > 0)
+    if not rows.size:
+        return
+    row = rows[minutes[rows].argsort()[rows.size // 2]]
+    text, is_long = table.texts("service")[row], minutes[row] >= _LONG_SERVICE
+    if is_number(text):
+        is_open = not unit and table.options.time_format != "minutes"
+        is_odd, remedy = is_long or minutes[row] < 0.1, "end the title in (s), (min) or (h)"
+    else:
+        is_open = unit == "minutes" and ":" in text and ":" not in table.title("service")
+        is_odd = is_long or (minutes[row] < 1 and text.count(":") == 1)
+        remedy = "write the times with their units, as in 10 min or 30 s"
+    if is_open and is_odd:
+        yield Doubt(
+            f"{table.place(row, 'service')} is {text}, which was read as {minutes[row]:.3g} "
+            f"minutes; {remedy}",
+            ("service",),
+        )
 
 
 def _bare_numbers(table: Table, key: str) -> Floats:
@@ -112,7 +163,7 @@ def _durations(table: Table, key: str, unit: str) -> dict[int, float]:
         place = f"{table.place(row, key)} is {quoted(text)}"
         if (minutes := duration(text, unit)) is None:
             raise InputError(f"{place}, which is no duration; write 5, 5 min or 0:05")
-        if unit not in ("minutes", "hours") and may_be_minutes_and_seconds(text):
+        if not unit and may_be_minutes_and_seconds(text):
             raise InputError(
                 f"{place}, which may be minutes and seconds, or hours and minutes; end the "
                 "column's title in (min) or in (h)"

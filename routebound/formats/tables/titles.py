@@ -50,11 +50,6 @@ _PHRASES = {
     "demand": rf"(demand|load|quantity|qty)(in)?({GOODS.replace(' ', '|')})",
     "service": "(service|dwell|unloading|handling|visit)(time|duration)(mins?|minutes|secs?)?",
 }
-_TIME_UNITS = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "seconds"),
-    **dict.fromkeys(("min", "mins", "minute", "minutes"), "minutes"),
-    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), "hours"),
-}
 
 
 def meaning(title: str) -> str | None:
@@ -78,11 +73,6 @@ def words(title: str) -> list[str]:
     letters = unicodedata.normalize("NFKD", title[:80])
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return re.findall(r"[^\W\d_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
-
-
-def time_unit(title: str) -> str:
-    """The unit with which a title ends: "seconds", "minutes", "hours" or none."""
-    return _TIME_UNITS.get("".join(words(title)[-1:]), "")
 
 
 def likeness(titles: Sequence[str], named: Collection[str] = ()) -> int:
