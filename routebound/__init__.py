@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from routebound.problems.latency import LatencyRouting as LatencyRouting
     from routebound.problems.orienteering import Orienteering as Orienteering
     from routebound.problems.regret import RegretRouting as RegretRouting
+    from routebound.problems.routing import Routing as Routing
+    from routebound.problems.vehicle import Vehicle as Vehicle
     from routebound.report.single import plot as plot
     from routebound.report.single import to_html as to_html
     from routebound.solver.api import compare_bounds as compare_bounds
@@ -46,7 +48,9 @@ _HOMES = {
     "RegretRouting": "problems.regret",
     "Result": "solver.result",
     "RouteboundError": "base.errors",
+    "Routing": "problems.routing",
     "SolverError": "base.errors",
+    "Vehicle": "problems.vehicle",
     "compare_bounds": "solver.api",
     "export": "solver.api",
     "plot": "report.single",

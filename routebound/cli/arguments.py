@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from routebound.solver.config import Config
 
 Source = Annotated[
-    str, typer.Argument(metavar="CONFIG", help="A TOML config, or an instance file with --kind.")
+    str, typer.Argument(metavar="CONFIG", help="A TOML config, or an instance file.")
 ]
 Changes = Annotated[
     list[str] | None,
@@ -38,6 +38,8 @@ def config_from(words: list[str], changes: list[str] | None) -> "Config":
     source, keys = Path(files[0]), {}
     for key, text in options.items():
         value = str(Path(text).absolute()) if key in _PATH_KEYS else parse_value(text)
+        if key == "minimize" and "," in text and not isinstance(value, list):
+            value = text.split(",")
         if key == "encoding":
             value = text
         if key in _LIST_KEYS and not isinstance(value, list):
@@ -50,8 +52,6 @@ def config_from(words: list[str], changes: list[str] | None) -> "Config":
         keys[key.strip()] = parse_value(text.strip())
     if source.suffix.lower() == ".toml":
         return Config.load(source).changed(keys)
-    if "problem.kind" not in keys:
-        raise InputError(f"{source} is no .toml config; to solve it as an instance, add --kind")
     return Config({"problem": {"instance": str(source)}}).changed(keys)
 
 

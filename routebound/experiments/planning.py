@@ -111,7 +111,7 @@ def _problem(cell: Cell) -> Problem:
     kind, keys = cell.config.kind(), dict(cell.config.tables["problem"])
     if not issubclass(kind, RoutingProblem):
         raise InputError(f"no generator makes instances of kind '{kind.kind}'; give files")
-    del keys["kind"], keys["instance"]
+    keys = {key: value for key, value in keys.items() if key not in ("kind", "instance")}
     measure = {key: keys.pop(key) for key in ("distances", "speed") if key in keys}
     return kind(cell.source.instance(**measure), **keys)
 

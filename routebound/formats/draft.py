@@ -89,8 +89,10 @@ class Draft:
         if distances != "file":
             times = travel.rounded(times, distances)
         np.fill_diagonal(times.matrix, 0.0)
-        instance = Instance(frozen(times.matrix), **stated)
-        account = self.account.adding(*times.remarks, *travel.described(times, timing, instance))
+        instance = Instance(frozen(times.matrix), speed=speed, **stated)
+        account = replace(self.account, travel_unit=times.unit).adding(
+            *times.remarks, *travel.described(times, timing, instance)
+        )
         if "ids" in self.stated:
             account = depots.accounted(
                 account, instance, is_marked=len(stated.get("depots", ())) > 0

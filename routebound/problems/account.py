@@ -11,7 +11,8 @@ class Doubt(NamedTuple):
     text: str
     """The place, the cause and the remedy."""
     about: tuple[str, ...] = ()
-    """It lapses once all of these are settled: ignored, unlimited, or given by a key."""
+    """It lapses once all of these are settled: ignored, unlimited, or given by a key.
+    `node:ID` is settled if that node is no stop."""
     stops: bool = False
     """Whether it is an error, or else a warning."""
     column: str = ""
@@ -27,6 +28,8 @@ class Account:
     doubts: tuple[Doubt, ...] = ()
     left_out: tuple[str, ...] = ()
     """The titles of the columns that stand for no key."""
+    travel_unit: str = ""
+    """One of time or of length, if the source says."""
     depot_reason: str = ""
     """Why the depots are those that they are, if the source does not mark them."""
     load_remedy: str = ""
@@ -40,13 +43,15 @@ class Account:
             doubts=(*self.doubts, *(entry for entry in entries if isinstance(entry, Doubt))),
         )
 
-    def unsettled(self, settled: Collection[str], column: str = "") -> tuple[Doubt, ...]:
-        """The doubts that remain, if these things are settled and this column is in use."""
+    def unsettled(
+        self, settled: Collection[str], columns: Collection[str] = ()
+    ) -> tuple[Doubt, ...]:
+        """The doubts that remain, if these things are settled and these columns are in use."""
         return tuple(
             doubt
             for doubt in self.doubts
             if not (doubt.about and all(name in settled for name in doubt.about))
-            and not (doubt.column and doubt.column.casefold() == column.casefold())
+            and not (doubt.column and doubt.column.casefold() in columns)
         )
 
 

@@ -1,26 +1,23 @@
 """Kind `cvrp`: capacitated vehicle routing from one or more depots."""
 
-from typing import ClassVar, Literal
-
-from pydantic import NonNegativeFloat, PositiveInt
+from dataclasses import replace
+from typing import ClassVar
 
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Costs, Rules
+from routebound.problems.stating import with_penalties
 
 
 class CapacitatedRouting(RoutingProblem):
-    """The least total length of closed tours.
+    """The least total length of closed tours, plus the penalties of any stops left out.
 
     `max_length` counts service and waiting; the objective counts travel alone.
     """
 
     kind: ClassVar[str] = "cvrp"
     unit: ClassVar[str] = "total length"
-
-    vehicles: PositiveInt | Literal["file", "none"] = "file"
-    vehicles_per_depot: PositiveInt | Literal["file", "none"] = "file"
-    max_length: NonNegativeFloat | Literal["file", "none"] = "file"
+    papers_keys: ClassVar[tuple[str, ...]] = ("vehicles", "vehicles_per_depot", "max_length")
 
     def _state_rules(self) -> Rules:
-        self._refuse("max_regret")
-        return self._plain_rules(Costs(per_length=1.0), closed=True)
+        rules, penalty = with_penalties(self, self._with_regret(self._usual_rules(closed=True)))
+        return replace(rules, costs=Costs(per_length=1.0, penalty=penalty))

@@ -1,8 +1,7 @@
 """Kind `distance`: distance-constrained vehicle routing."""
 
-from typing import ClassVar, Literal
-
-from pydantic import NonNegativeFloat
+from dataclasses import replace
+from typing import ClassVar
 
 from routebound.base.errors import InputError
 from routebound.problems.problem import RoutingProblem
@@ -14,12 +13,13 @@ class DistanceRouting(RoutingProblem):
 
     kind: ClassVar[str] = "distance"
     unit: ClassVar[str] = "routes"
+    papers_keys: ClassVar[tuple[str, ...]] = ("max_length", "closed")
 
-    max_length: NonNegativeFloat | Literal["file"] = "file"
     closed: bool = False
 
     def _state_rules(self) -> Rules:
-        if self._limit("max_length") is None:
+        if self.limit("max_length") is None and self.fleet is None:
             raise InputError("kind 'distance' needs max_length, and the file has none; give one")
-        self._refuse("max_regret")
-        return self._plain_rules(Costs(per_route=1.0), closed=self.closed)
+        self.refuse("penalty")
+        rules = self._with_regret(self._usual_rules(closed=False))
+        return replace(rules, costs=Costs(per_route=1.0))

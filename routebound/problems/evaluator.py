@@ -2,11 +2,18 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from routebound.base.tolerances import loosened
+from routebound.problems import departures
+from routebound.problems.departures import Span
+from routebound.problems.driving import drive_from, route_cost, route_faults
 from routebound.problems.plan import Evaluation, Plan, Route, Schedule
-from routebound.problems.rules import Rules
+from routebound.problems.rules import Costs, Rules
+
+__all__ = ["drive", "evaluate", "is_feasible_route", "route_cost", "route_faults", "value_of"]
 
 
 def evaluate(rules: Rules, plan: Plan) -> Evaluation:
@@ -14,77 +21,101 @@ def evaluate(rules: Rules, plan: Plan) -> Evaluation:
     unknown = tuple(_unknown_parts(rules, plan))
     if unknown:
         return Evaluation(math.inf, unknown)
-    schedules = tuple(drive(rules, route) for route in plan.routes)
+    schedules = _timed(rules, plan.routes)
     faults = [
         f"route {number}: {fault}"
         for number, schedule in enumerate(schedules, start=1)
         for fault in route_faults(rules, schedule)
     ]
     faults += [*_coverage_faults(rules, plan), *_fleet_faults(rules, plan)]
-    cost = rules.costs.constant + sum(route_cost(rules, schedule) for schedule in schedules)
-    return Evaluation(float(cost), tuple(faults), schedules)
+    for costs, most in rules.caps:
+        if (value := value_of(rules, costs, schedules)) > most:
+            faults.append(f"its {costs.name} is {value:.10g}, and a plan has {most:.10g}")
+    values = tuple(value_of(rules, costs, schedules) for costs in (rules.costs, *rules.then))
+    return Evaluation(values[0], tuple(faults), schedules, values[1:])
 
 
 def drive(rules: Rules, route: Route) -> Schedule:
-    """The times and loads along one route."""
-    fleet = rules.fleets[route.fleet]
-    here = fleet.depot
-    time = float(rules.release[here])
-    length = load = peak = 0.0
-    arrivals = []
-    for stop in route.stops:
-        leg = float(rules.travel[here, stop])
-        length += leg
-        time = max(time + leg, float(rules.release[stop]))
-        arrivals.append(time)
-        time += float(rules.service[stop])
-        load = 0.0 if stop == fleet.depot else load + float(rules.demand[stop])
-        peak = max(peak, load)
-        here = stop
-    last_leg = 0.0 if fleet.end is None else float(rules.travel[here, fleet.end])
-    return Schedule(route, tuple(arrivals), length + last_leg, time + last_leg, peak)
-
-
-def route_cost(rules: Rules, schedule: Schedule) -> float:
-    """One route's share of a plan's cost."""
-    if math.isinf(schedule.length):
-        return math.inf
-    costs, stops = rules.costs, list(schedule.route.stops)
-    cost = costs.per_route + costs.per_length * schedule.length
-    if costs.waiting is not None and stops:
-        cost += float(costs.waiting[stops] @ (rules.service[stops] + schedule.arrivals))
-        cost += costs.waiting_for_return * schedule.finish
-    if costs.last_stop is not None and stops:
-        cost += float(costs.last_stop[stops[-1]])
-    if costs.prize is not None:
-        cost -= float(costs.prize[stops].sum())
-    return cost
-
-
-def route_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
-    """The rules that one route breaks by itself."""
-    fleet, ids = rules.fleets[schedule.route.fleet], rules.ids
-    if math.isinf(schedule.length):
-        yield "it uses an arc that does not exist"
-        return
-    for stop, arrival in zip(schedule.route.stops, schedule.arrivals, strict=True):
-        if not (fleet.serves[stop] or (rules.reload and stop == fleet.depot)):
-            yield f"a vehicle from depot {ids[fleet.depot]} may not stop at {ids[stop]}"
-        elif arrival > loosened(rules.deadline[stop]):
-            yield (
-                f"stop {ids[stop]} is reached at {rules.moment_text(arrival)}, "
-                f"after its limit of {rules.moment_text(rules.deadline[stop])}"
-            )
-    if schedule.load > loosened(fleet.capacity):
-        yield f"load {schedule.load:.10g} exceeds capacity {fleet.capacity:.10g}"
-    if schedule.finish > loosened(fleet.latest_finish):
-        start = rules.release[fleet.depot]
-        taken, allowed = schedule.finish - start, fleet.latest_finish - start
-        yield f"it takes {taken:.10g}, over the limit of {allowed:.10g}"
+    """The times and loads along one route, with the departure that is best for it."""
+    return _timed(rules, [route])[0]
 
 
 def is_feasible_route(rules: Rules, route: Route) -> bool:
     return next(route_faults(rules, drive(rules, route)), None) is None
+
+
+def value_of(rules: Rules, costs: Costs, schedules: Sequence[Schedule]) -> float:
+    """An objective's value for a whole plan."""
+    shares = [route_cost(rules, schedule, costs) for schedule in schedules]
+    if costs.worst:
+        return max(shares, default=0.0)
+    if costs.penalty is not None:
+        left_out = np.ones(len(rules.ids), dtype=bool)
+        left_out[[stop for schedule in schedules for stop in schedule.route.stops]] = False
+        shares.append(float(costs.penalty[left_out].sum()))
+    return float(costs.constant + sum(shares))
+
+
+def _timed(rules: Rules, routes: Sequence[Route]) -> tuple[Schedule, ...]:
+    """Each objective in turn narrows the departures to its best. Then waiting is kept least."""
+    starts = [rules.start_of(rules.fleets[route.fleet]) for route in routes]
+    if rules.may_leave_late:
+        options = [_usable(rules, route) for route in routes]
+        for costs in (*(cap.costs for cap in rules.caps), rules.costs, *rules.then):
+            options = _narrowed(rules, routes, costs, options)
+        chosen = zip(routes, options, starts, strict=True)
+        starts = [_departure(rules, route, own) if own else start for route, own, start in chosen]
+    return tuple(drive_from(rules, *pair) for pair in zip(routes, starts, strict=True))
+
+
+def _usable(rules: Rules, route: Route) -> list[Span]:
+    """The spans that keep the limits on rides and duration, or else all, to show the faults."""
+    found = departures.spans(rules, route)
+    if len(found) < 2:
+        return found
+    sound = (s for s in found if not any(route_faults(rules, drive_from(rules, route, s.first))))
+    return list(sound) or found
+
+
+def _narrowed(
+    rules: Rules, routes: Sequence[Route], costs: Costs, options: list[list[Span]]
+) -> list[list[Span]]:
+    def value(route: Route, span: Span) -> float:
+        return route_cost(rules, drive_from(rules, route, span.first), costs)
+
+    pairs = list(zip(routes, options, strict=True))
+    if costs.worst:
+        least = (
+            min(value(route, span.without_waiting(range(len(span.floors)))) for span in own)
+            for route, own in pairs
+            if own
+        )
+        worst = max(least, default=0.0)
+    narrowed = []
+    for route, own in pairs:
+        if costs.worst:
+            own = [departures.kept_to(rules, route, costs, span, worst) for span in own]
+        else:
+            own = [departures.best_for(route, costs, span) for span in own]
+        if len(own) > 1:
+            values = [value(route, span) for span in own]
+            most = loosened(max(min(values), worst) if costs.worst else min(values))
+            own = [span for span, found in zip(own, values, strict=True) if found <= most]
+        narrowed.append(own)
+    return narrowed
+
+
+def _departure(rules: Rules, route: Route, spans: list[Span]) -> float:
+    """The soonest with the least waiting. On a mirrored clock that is the latest to set off,
+    unless the fleet has no time to arrive by."""
+    is_open = rules.mirrored and rules.fleets[route.fleet].leaves_at is not None
+    tight = (span.without_waiting([len(route.stops)]) for span in spans)
+    times = [span.last if is_open else span.first for span in tight]
+    if len(times) == 1:
+        return times[0]
+    durations = [drive_from(rules, route, time).duration for time in times]
+    short = [t for t, own in zip(times, durations, strict=True) if own <= loosened(min(durations))]
+    return max(short) if is_open else min(short)
 
 
 def _unknown_parts(rules: Rules, plan: Plan) -> Iterator[str]:
@@ -100,7 +131,7 @@ def _coverage_faults(rules: Rules, plan: Plan) -> Iterator[str]:
     for client in rules.clients.tolist():
         if visits[client] > 1:
             yield f"stop {rules.ids[client]} is visited {visits[client]} times"
-        elif not visits[client] and rules.costs.prize is None:
+        elif not visits[client] and rules.required[client]:
             yield f"stop {rules.ids[client]} is not visited"
 
 
@@ -110,5 +141,7 @@ def _fleet_faults(rules: Rules, plan: Plan) -> Iterator[str]:
     for position, used in Counter(route.fleet for route in plan.routes).items():
         fleet = rules.fleets[position]
         if fleet.vehicles is not None and used > fleet.vehicles:
-            depot = rules.ids[fleet.depot]
-            yield f"{used} routes exceed the {fleet.vehicles} vehicles at depot {depot}"
+            which = (
+                f"of type '{fleet.name}'" if fleet.name else f"at depot {rules.ids[fleet.depot]}"
+            )
+            yield f"{used} routes exceed the {fleet.vehicles} vehicles {which}"

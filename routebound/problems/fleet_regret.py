@@ -7,20 +7,19 @@ from functools import cached_property
 from typing import ClassVar, Literal
 
 import numpy as np
-from pydantic import InstanceOf, PositiveInt
 
-from routebound.base.arrays import adds_exactly, is_whole, typical
+from routebound.base.arrays import Floats, adds_exactly, is_whole, typical
 from routebound.base.errors import InputError
 from routebound.base.tolerances import LAST_DIGITS, ROUND_OFF, WHOLE_SLACK, loosened, tightened
-from routebound.problems.plan import Evaluation, Plan, Schedule
+from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.problem import RoutingProblem
-from routebound.problems.regret import RegretProblem
 from routebound.problems.rules import Costs, Rules, reached_by
 from routebound.problems.shortest import shortest_from
+from routebound.problems.stating import check_regret_by_arrival
 from routebound.problems.weights import client_weights
 
 
-class FleetRegret(RegretProblem):
+class FleetRegret(RoutingProblem):
     """The least regret with a given fleet. A stop's factor is its arrival over its direct time.
 
     `minimize` is "max" (the worst regret), "sum" (of each route's last regret), "max_factor" or
@@ -28,10 +27,8 @@ class FleetRegret(RegretProblem):
     """
 
     kind: ClassVar[str] = "fleet_regret"
+    papers_keys: ClassVar[tuple[str, ...]] = ("vehicles", "vehicles_per_depot", "direction")
 
-    vehicles: PositiveInt | Literal["file"] = "file"
-    """At most this many, from any depot."""
-    vehicles_per_depot: PositiveInt | Literal["file", "none"] = "file"
     minimize: Literal["max", "sum", "max_factor", "sum_factor"] = "max"
     weights: str | None = None
     """For "sum_factor": "unit", "demand" or a column. Default: the `weight` column, else 1."""
@@ -71,6 +68,9 @@ class FleetRegret(RegretProblem):
         cancelled = (self.rules.direct + self.rules.service)[self.rules.clients]
         return LAST_DIGITS * float(cancelled.sum(where=np.isfinite(cancelled)))
 
+    def direct_of(self, route: Route) -> Floats:
+        return self.rules.direct
+
     def evaluate(self, plan: Plan) -> Evaluation:
         evaluation = super().evaluate(plan)
         if self.fits_rules or math.isinf(evaluation.objective):
@@ -106,7 +106,7 @@ class FleetRegret(RegretProblem):
                 # A deadline may be passed by a hair, which would let the next larger value in.
                 latest = tightened(np.maximum(latest, rules.direct * self._still_direct))
             rules = reached_by(rules, latest)
-        return _Stated(instance=self.instance, ignore=self.ignore, stated=rules)
+        return self.restated(rules)
 
     def as_length(self) -> RoutingProblem:
         """For a search on "sum": the least length in the regret metric, in typical direct times.
@@ -123,12 +123,13 @@ class FleetRegret(RegretProblem):
         stated = replace(
             rules,
             travel=regrets / usual,
+            lengths=None,
             fleets=tuple(replace(fleet, latest_finish=math.inf) for fleet in rules.fleets),
             costs=Costs(per_length=1.0),
             service=np.zeros(len(direct)),
             deadline=np.maximum(allowed, 0.0) / usual,
         )
-        return _Stated(instance=self.instance, ignore=self.ignore, stated=stated)
+        return self.restated(stated)
 
     def _state_rules(self) -> Rules:
         if self.weights is not None and self.minimize != "sum_factor":
@@ -136,24 +137,25 @@ class FleetRegret(RegretProblem):
                 f'weights and minimize = "{self.minimize}" contradict each other; '
                 'remove weights, or set minimize = "sum_factor"'
             )
-        self._refuse("release")
-        rules = self._directed(self._plain_rules(Costs()))
-        if rules.vehicles is None and rules.fleets[0].vehicles is None:
+        self.refuse("release", "windows", "penalty", *["deadline"] * self.is_inbound)
+        rules = self._with_regret(self._usual_rules(closed=False))
+        check_regret_by_arrival(self, rules)
+        if rules.vehicles is None and any(fleet.vehicles is None for fleet in rules.fleets):
             raise InputError("kind 'fleet_regret' needs vehicles, and the file has none; give some")
         if self.minimize == "sum_factor":
             return replace(rules, costs=self._factor_costs(rules))
-        rules = reached_by(rules, rules.direct + self._by_node("max_regret", np.inf))
         if self.minimize == "max_factor":  # any factor of no time is no time
             return reached_by(rules, np.where(rules.direct > 0, np.inf, 0.0))
         if self.minimize == "max":
             return rules
+        if self.split or any(fleet.end is not None for fleet in rules.fleets):
+            raise InputError('minimize = "sum" is for open routes and whole stops; choose "max"')
         # A route's last regret is its length and service, less its last stop's share of both.
         last = np.nan_to_num(-rules.direct - rules.service, neginf=0.0)
         costs = Costs(per_length=1.0, last_stop=last, constant=float(rules.service.sum()))
         return replace(rules, costs=costs)
 
     def _factor_costs(self, rules: Rules) -> Costs:
-        self._refuse("deadline", "max_length", "max_regret")
         weights = client_weights(self, rules, self.weights)
         for client in np.flatnonzero((weights > 0) & (rules.direct == 0)):
             raise InputError(
@@ -162,13 +164,3 @@ class FleetRegret(RegretProblem):
             )
         waiting = weights / np.where(weights > 0, rules.direct, 1.0)
         return Costs(waiting=waiting, constant=-float(waiting @ rules.service))
-
-
-class _Stated(RoutingProblem):
-    kind: ClassVar[str] = "regret"
-    unit: ClassVar[str] = "routes"
-
-    stated: InstanceOf[Rules]
-
-    def _state_rules(self) -> Rules:
-        return self.stated

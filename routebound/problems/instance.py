@@ -14,14 +14,17 @@ from routebound.base.arrays import Floats, frozen
 from routebound.base.errors import InputError
 from routebound.problems.account import Account
 from routebound.problems.clock_times import moment, since_midnight
+from routebound.problems.vehicle import Vehicle, as_skills
+from routebound.problems.windows import Window as Window
+from routebound.problems.windows import as_windows
 
 NodeId = int | str
 
 MAX_NODES = 6000
 """The size limit. A dense matrix of this many nodes takes 288 MB."""
 
-PER_NODE = ("demand", "weight", "service", "release", "deadline", "max_regret", "prize")
-_MAY_BE_INFINITE = ("deadline", "max_regret")
+_MAY_BE_INFINITE = ("deadline", "max_regret", "max_ride", "penalty")
+PER_NODE = ("demand", "weight", "service", "release", "prize", *_MAY_BE_INFINITE)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,6 +72,23 @@ class Instance:
     account: Account = field(default_factory=Account)
     """How the source was read. It is no part of the problem."""
 
+    max_ride: Floats | None = None
+    penalty: Floats | None = None
+    """For leaving a stop out. Infinity, or NaN: it must be served."""
+    windows: Mapping[NodeId, tuple[Window, ...]] = field(default_factory=dict)
+    """For the stops that have them: when service may begin, in order and apart."""
+    skills: Mapping[NodeId, tuple[str, ...]] = field(default_factory=dict)
+    lengths: Floats | None = None
+    """Distances, if `distances` holds times and they are given apart."""
+    speed: float | None = None
+    """Per hour, if `distances` are the minutes that this speed gave."""
+    fleet: tuple[Vehicle, ...] = ()
+    """The file's own types of vehicle, where the keys above cannot describe them."""
+    in_fleet: tuple[str, ...] = ()
+    """Those of `unsupported` that `fleet` states, and that kind `routing` therefore obeys."""
+    default_depot: bool = False
+    """Whether the first node is the depot only because none was named."""
+
     def __post_init__(self) -> None:
         for name, value in with_clock_times(vars(self)).items():
             self._set(name, value)
@@ -77,7 +97,9 @@ class Instance:
         self._set("ids", _plain_ids(self.ids) or tuple(range(len(distances))))
         self._check_ids()
         self._check_distances()
-        self._set("depots", self._known(self.depots, "depot") or self.ids[:1])
+        named = self._known(self.depots, "depot")
+        self._set("default_depot", not named or (self.default_depot and named == self.ids[:1]))
+        self._set("depots", named or self.ids[:1])
         if self.end is not None:
             self._set("end", self._known([self.end], "end")[0])
         allowed = {
@@ -86,6 +108,9 @@ class Instance:
         }
         self._set("allowed_depots", allowed)
         self._set("unsupported", tuple(self.unsupported))
+        self._set("in_fleet", tuple(self.in_fleet))
+        self._set("fleet", tuple(Vehicle(**v) if isinstance(v, Mapping) else v for v in self.fleet))
+        self._check_lists()
         self._check_arrays()
         self._check_limits()
 
@@ -167,11 +192,39 @@ class Instance:
                 f"{self.distances[tail, head]:g}; give a number of at least 0"
             )
 
+    def _check_lists(self) -> None:
+        skills = {
+            stop: as_skills(own) if isinstance(own, str) else tuple(map(str, own))
+            for stop, own in self._by_stop("skills").items()
+        }
+        self._set("skills", {stop: own for stop, own in skills.items() if own})
+        windows = {}
+        for stop, own in self._by_stop("windows").items():
+            windows[stop], is_clock = as_windows(own, f"stop {stop}")
+            self._set("clock_times", self.clock_times or is_clock)
+        self._set("windows", {stop: own for stop, own in windows.items() if own})
+
+    def _by_stop(self, name: str) -> dict[NodeId, Any]:
+        """A field that is given by id, or as a list with an entry for each node."""
+        given = getattr(self, name)
+        if not isinstance(given, Mapping):
+            if not isinstance(given, Sized) or isinstance(given, str) or len(given) != len(self):
+                raise InputError(f"{name} should have an entry for each node, or be a dict by id")
+            given = dict(zip(self.ids, given, strict=True))  # type: ignore[call-overload]
+        known = {self._known([stop], f"{name}: stop")[0]: own for stop, own in given.items()}
+        return {stop: own for stop, own in known.items() if own is not None}
+
     def _check_arrays(self) -> None:
+        if self.lengths is not None:
+            self._set("lengths", _own_matrix(self.lengths))
+            if self.lengths.shape != self.distances.shape or not self.lengths.min() >= 0:
+                raise InputError("lengths should hold a number of at least 0 for each pair")
         for name in PER_NODE:
             if getattr(self, name) is None:
                 continue
             values = self._one_per_node(name, getattr(self, name))
+            if name == "penalty":
+                values = frozen(np.where(np.isnan(values), np.inf, values))
             wrong = ~(values >= 0) | (np.isinf(values) & (name not in _MAY_BE_INFINITE))
             for node in np.flatnonzero(wrong):
                 raise InputError(
@@ -191,7 +244,7 @@ class Instance:
         self._set("columns", columns)
 
     def _check_limits(self) -> None:
-        for name in ("capacity", "vehicles", "vehicles_per_depot", "max_length", "budget"):
+        for name in ("capacity", "vehicles", "vehicles_per_depot", "max_length", "budget", "speed"):
             if getattr(self, name) is None:
                 continue
             given = as_numbers(name, getattr(self, name))
@@ -226,7 +279,10 @@ def as_numbers(name: str, values: Any) -> Floats:
 
 
 def with_clock_times(stated: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields that change if `release` or `deadline` holds clock times, as text or objects."""
+    """The fields that change if `release` or `deadline` holds clock times, as text or objects.
+
+    Arrays of durations then become minutes too.
+    """
     given = {
         name: list(stated[name])
         for name in ("release", "deadline")
@@ -244,7 +300,12 @@ def with_clock_times(stated: Mapping[str, Any]) -> dict[str, Any]:
         found, since_midnight(list(found.values()), places.__getitem__), strict=True
     ):
         given[name][node] = minutes
-    return {**given, "clock_times": True} if found else {}
+    spans = {
+        name: np.nan_to_num(np.asarray(own) / np.timedelta64(1, "m"), nan=np.inf)
+        for name, own in stated.items()
+        if getattr(getattr(own, "dtype", None), "kind", "") == "m" and name not in given
+    }
+    return {**given, **spans, "clock_times": True} if found else {}
 
 
 def _reader(name: str) -> Any:

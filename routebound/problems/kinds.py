@@ -5,7 +5,9 @@ from pkgutil import resolve_name
 from routebound.base.errors import InputError, suggest
 from routebound.problems.problem import Problem
 
+DEFAULT = "routing"
 KINDS = {
+    "routing": "routebound.problems.routing:Routing",
     "regret": "routebound.problems.regret:RegretRouting",
     "distance": "routebound.problems.distance:DistanceRouting",
     "fleet_regret": "routebound.problems.fleet_regret:FleetRegret",

@@ -3,30 +3,32 @@
 import math
 from dataclasses import replace
 from itertools import combinations
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 import numpy as np
-from pydantic import NonNegativeFloat, PositiveInt
 
 from routebound.base.errors import InputError
+from routebound.problems.objectives import latency
 from routebound.problems.problem import RoutingProblem
-from routebound.problems.rules import Costs, Fleet, Rules
+from routebound.problems.rules import Rules
 from routebound.problems.weights import client_weights
 
 _MOST_CHOICES = 5000
 
 
 class LatencyRouting(RoutingProblem):
-    """The least weighted sum of the times at which the clients' service is complete."""
+    """The least weighted sum of the times at which the clients' service is complete, or inbound,
+    of their rides. There is one vehicle, if no key and no file limits the fleet."""
 
     kind: ClassVar[str] = "latency"
     unit: ClassVar[str] = "total latency"
+    papers_keys: ClassVar[tuple[str, ...]] = (
+        "vehicles",
+        "vehicles_per_depot",
+        "sizes",
+        "direction",
+    )
 
-    vehicles: PositiveInt | Literal["file", "none"] = "file"
-    """At most this many, from any depot. One, if no key and no file limits the fleet."""
-    vehicles_per_depot: PositiveInt | Literal["file", "none"] = "file"
-    capacity: NonNegativeFloat | Literal["file", "none"] | tuple[NonNegativeFloat, ...] = "file"  # type: ignore[assignment]
-    """A list gives each vehicle at a depot its own capacity."""
     weights: str | None = None
     """"unit", "demand" or a column. Default: the `weight` column if there is one, else 1."""
     reload: bool = False
@@ -38,6 +40,8 @@ class LatencyRouting(RoutingProblem):
     def _too_many_depots_needed(self) -> str | None:
         rules = self.rules
         vehicles, depots = rules.most_routes, rules.depots
+        if len(depots) < len(rules.fleets) and self.fleet:
+            return None
         if not 0 < vehicles < len(depots) or math.comb(len(depots), vehicles) > _MOST_CHOICES:
             return None
         serves = [rules.fleets[rules.fleet_at(depot)].serves[rules.clients] for depot in depots]
@@ -49,26 +53,18 @@ class LatencyRouting(RoutingProblem):
         )
 
     def _state_rules(self) -> Rules:
-        self._refuse("release", "deadline", "max_length", "max_regret")
-        rules = self._plain_rules(Costs(), closed=self.count_return)
-        waiting = client_weights(self, rules, self.weights)
-        costs = Costs(waiting=waiting, waiting_for_return=float(self.count_return))
+        self.refuse("penalty")
+        if self.count_return and self.closed is False:
+            raise InputError("count_return and closed = false contradict each other; remove one")
+        rules = self._with_regret(self._usual_rules(closed=self.count_return))
+        costs = latency(rules, client_weights(self, rules, self.weights), self.count_return)
         rules = replace(rules, costs=costs, reload=self.reload)
-        if isinstance(self.capacity, tuple):
-            return replace(rules, fleets=self._mixed_fleets(rules, self.capacity))
-        if self.vehicles == "file" and rules.vehicles is None and not rules.fleets[0].vehicles:
+        if self.reload and (not rules.is_plain or rules.nowhere is not None):
+            raise InputError(
+                "reload goes only with one load, no limit on time, and vehicles that differ in "
+                "nothing but capacity; remove reload, or the other rules"
+            )
+        is_unlimited = all(fleet.vehicles is None for fleet in rules.fleets) and not self.fleet
+        if self.vehicles == "file" and rules.vehicles is None and is_unlimited:
             return replace(rules, vehicles=1)
         return rules
-
-    def _mixed_fleets(self, rules: Rules, capacities: tuple[float, ...]) -> tuple[Fleet, ...]:
-        given = self.vehicles_per_depot if len(rules.depots) > 1 else self.vehicles
-        if not capacities or (isinstance(given, int) and given != len(capacities)):
-            raise InputError(
-                f"capacity lists {len(capacities)} vehicles; list one capacity for each vehicle "
-                "at a depot"
-            )
-        return tuple(
-            replace(fleet, capacity=capacity, vehicles=capacities.count(capacity))
-            for fleet in rules.fleets
-            for capacity in dict.fromkeys(capacities)
-        )

@@ -15,7 +15,8 @@ def marker_in_use(problem: RoutingProblem, plan: Plan) -> str | None:
     for route in plan.routes:
         fleet = rules.fleets[route.fleet]
         nodes = (fleet.depot, *route.stops, *(() if fleet.end is None else (fleet.end,)))
-        legs += [(rules.travel[arc], arc) for arc in pairwise(nodes) if rules.travel[arc] > 0]
+        travel = rules.travel_of(fleet)
+        legs += [(travel[arc], arc) for arc in pairwise(nodes) if travel[arc] > 0]
     if not legs:
         return None
     longest, arc = max(legs)

@@ -6,37 +6,39 @@ from dataclasses import replace
 from typing import ClassVar, Literal
 
 import numpy as np
-from pydantic import NonNegativeFloat, PositiveInt
+from pydantic import NonNegativeFloat
 
 from routebound.base.errors import InputError
 from routebound.base.tolerances import loosened
 from routebound.problems.instance import NodeId
 from routebound.problems.obstacles import time_bounds
-from routebound.problems.plan import Evaluation, Plan, Schedule
+from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.problem import RoutingProblem
-from routebound.problems.rules import Costs, Fleet, Rules, reached_by
+from routebound.problems.rules import Costs, Fleet, Rules
+from routebound.problems.stating import check_regret_by_arrival
 
 
 class Orienteering(RoutingProblem):
     """The most prize, on routes that keep a budget, deadlines, windows or limits on regret.
 
     A client's prize is 1 unless the instance has prizes. Those of the depots and the end count
-    once, whatever the plan. A vehicle that visits no client has no route in the plan.
+    once, whatever the plan. A vehicle that visits no client has no route in the plan. There is
+    one for each depot, if nothing limits the fleet. `closed` defaults to what the file says.
     """
 
     kind: ClassVar[str] = "orienteering"
     sign: ClassVar[int] = -1
     unit: ClassVar[str] = "prize"
+    papers_keys: ClassVar[tuple[str, ...]] = (
+        "closed",
+        "vehicles",
+        "vehicles_per_depot",
+        "max_regret",
+    )
 
     budget: NonNegativeFloat | Literal["file", "none"] = "file"
     """The longest that each route may take, service and waiting included."""
     end: NodeId | None = None
-    closed: bool | None = None
-    """True: back to the depot. False: anywhere, unless `end` is given. Default: as the file."""
-    vehicles: PositiveInt | Literal["file", "none"] = "file"
-    """At most this many, from any depot. One for each depot, if nothing limits the fleet."""
-    vehicles_per_depot: PositiveInt | Literal["file", "none"] = "file"
-    max_regret: NonNegativeFloat | None = None
     max_average_regret: NonNegativeFloat | None = None
     """A limit on the mean regret of the clients on the one route."""
 
@@ -49,6 +51,9 @@ class Orienteering(RoutingProblem):
     def one_vehicle(self) -> bool:
         """Whether there is one depot, and no plan has a second route."""
         return len(self.rules.fleets) == 1 and self.rules.most_routes <= 1
+
+    def direct_of(self, route: Route) -> None:
+        """Regrets are not shown."""
 
     def evaluate(self, plan: Plan) -> Evaluation:
         evaluation = super().evaluate(plan)
@@ -64,17 +69,23 @@ class Orienteering(RoutingProblem):
         end = self._end()
         closed = self.closed or (self.end is None and end is not None and self._is_round_trip())
         others = () if closed or end is None else (end,)
-        rules = self._plain_rules(Costs(), closed=closed, others=others)
+        if not np.array_equal(self.instance.penalty, self.instance.prize):  # type: ignore[arg-type]
+            self.refuse("penalty")
+        rules = self._usual_rules(bool(closed), end if others else None, others)
         if self.closed and self.end is not None and rules.depots != (end,):
             raise InputError(f"closed = true contradicts end = {self.end!r}; remove one of them")
         if self.closed is False and self.end is not None and end in rules.depots:
             raise InputError(
                 f"closed = false contradicts end = {self.end!r}, the depot; remove one"
             )
-        fleets = tuple(self._limited(rules, fleet, *others) for fleet in rules.fleets)
-        if self.vehicles == "file" and rules.vehicles is None and fleets[0].vehicles is None:
+        budget = math.inf if self.limit("budget") is None else self.limit("budget")
+        fleets = tuple(replace(f, max_duration=min(f.max_duration, budget)) for f in rules.fleets)
+        is_unlimited = fleets[0].vehicles is None and not self.fleet
+        if self.vehicles == "file" and rules.vehicles is None and is_unlimited:
             fleets = tuple(replace(fleet, vehicles=1) for fleet in fleets)
         rules = self._with_regret(replace(rules, fleets=fleets, costs=self._prizes(rules)))
+        if not self.fits_rules:
+            check_regret_by_arrival(self, rules)
         self._check_limits(rules)
         return rules
 
@@ -86,30 +97,15 @@ class Orienteering(RoutingProblem):
         """Whether the file's routes are closed. They then stay so when `depots` moves them."""
         return self.instance.end in self.instance.depots
 
-    def _limited(self, rules: Rules, fleet: Fleet, end: int | None = None) -> Fleet:
-        budget = self._limit("budget")
-        latest = math.inf if budget is None else rules.release[fleet.depot] + budget
-        if end is not None:
-            fleet, latest = replace(fleet, end=end), min(latest, rules.deadline[end])
-        return replace(fleet, latest_finish=float(min(fleet.latest_finish, latest)))
-
     def _prizes(self, rules: Rules) -> Costs:
         prize, stated = np.zeros(len(rules.ids)), self.instance.prize
         prize[rules.clients] = 1.0 if stated is None else stated[rules.clients]
         fixed = 0.0 if stated is None else float(np.delete(stated, rules.clients).sum())
         return Costs(prize=prize, constant=-fixed)
 
-    def _with_regret(self, rules: Rules) -> Rules:
-        """Limits on single regrets are deadlines."""
-        allowance = self._by_node("max_regret", math.inf)
-        if self.max_regret is not None:
-            allowance = np.minimum(allowance, self.max_regret)
-        if self.fits_rules and np.isinf(allowance[rules.clients]).all():
-            return rules
-        self._check_regret_is_defined(rules)
-        return reached_by(rules, rules.direct + allowance)
-
     def _check_limits(self, rules: Rules) -> None:
+        if not self.fits_rules and not (rules.is_plain and not self.split):
+            raise InputError("max_average_regret goes with no further rules; use max_regret")
         if not self.fits_rules and (len(rules.fleets) > 1 or rules.most_routes > 1):
             raise InputError(
                 "max_average_regret is for one vehicle from one depot; set vehicles = 1 and give "
@@ -118,7 +114,7 @@ class Orienteering(RoutingProblem):
         fleet = rules.fleets[0]
         limits = [fleet.latest_finish, fleet.capacity, *rules.deadline[rules.clients]]
         unsaid = self.budget == "file" and self.max_regret is None and self.fits_rules
-        if unsaid and np.isinf(limits).all():
+        if unsaid and rules.is_plain and np.isinf(limits).all():
             raise InputError(
                 "kind 'orienteering' needs a limit, and the file has none; give budget, "
                 "max_regret or max_average_regret, or a deadline column"
@@ -136,7 +132,7 @@ class Orienteering(RoutingProblem):
     def _why_end_is_missed(rules: Rules, fleet: Fleet) -> str | None:
         if fleet.end is None or fleet.end == fleet.depot:
             return None
-        start, depot, end = rules.release[fleet.depot], rules.ids[fleet.depot], rules.ids[fleet.end]
+        start, depot, end = rules.start_of(fleet), rules.ids[fleet.depot], rules.ids[fleet.end]
         least = time_bounds(rules, fleet)[1][fleet.depot]
         if math.isinf(least):
             return f"no arcs lead from depot {depot} to the end {end}; add the missing travel times"

@@ -15,6 +15,8 @@ def plain_bound(rules: Rules) -> float:
     costs, clients = rules.costs, rules.clients
     if costs.prize is not None or costs.last_stop is not None or not len(clients):
         return -math.inf
+    if not rules.is_plain:
+        return _general_bound(rules)
     bound = costs.per_route and costs.per_route * max(fewest_routes(rules), _routes_for_time(rules))
     if costs.per_length or costs.waiting is not None:
         trips = {depot: shortest_from(rules.travel, depot)[clients] for depot in rules.depots}
@@ -27,6 +29,27 @@ def plain_bound(rules: Rules) -> float:
             _cheapest_arcs(rules), _shares(rules, trips)
         )
     return costs.constant + bound * (1 - ROUND_OFF)
+
+
+def _general_bound(rules: Rules) -> float:
+    """Each client is entered by its cheapest arc or left out, and the fewest routes are paid."""
+    costs, clients = rules.costs, rules.clients
+    if costs.worst or costs.waiting is not None:
+        return -math.inf
+    entries = np.full(len(rules.ids), np.inf)
+    for position, fleet in enumerate(rules.fleets):
+        _, per_distance, per_duration = costs.tariff(position)
+        own = per_duration * rules.service
+        for rate, legs in (
+            (costs.per_length + per_duration, rules.travel_of(fleet)),
+            (per_distance * rules.length_scale, rules.lengths_of(fleet)),
+        ):
+            own = own + (rate * np.partition(legs, 1, axis=0)[1] if rate else 0.0)
+        entries = np.where(fleet.serves, np.minimum(entries, own), entries)
+    left_out = np.where(rules.required, np.inf, 0.0 if costs.penalty is None else costs.penalty)
+    fixed = costs.per_route + min(costs.tariff(at).fixed for at in range(len(rules.fleets)))
+    bound = float(np.minimum(entries, left_out)[clients].sum()) + fixed * fewest_routes(rules)
+    return costs.constant + bound * (1 - ROUND_OFF) if math.isfinite(bound) else -math.inf
 
 
 def _routes_for_time(rules: Rules) -> float:

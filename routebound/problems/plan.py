@@ -33,6 +33,14 @@ class Schedule:
     """When the route is over, with service and waiting."""
     load: float
     """The most that the vehicle carries at once."""
+    departure: float = 0.0
+    distance: float = 0.0
+    loads: tuple[float, ...] = ()
+    """One for each of `Rules.loads`."""
+
+    @property
+    def duration(self) -> float:
+        return self.finish - self.departure
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,8 @@ class Evaluation:
     objective: float
     faults: tuple[str, ...] = ()
     schedules: tuple[Schedule, ...] = ()
+    later: tuple[float, ...] = ()
+    """The values of the objectives that come after the first."""
 
     @property
     def feasible(self) -> bool:

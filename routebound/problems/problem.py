@@ -1,24 +1,26 @@
-"""What every problem kind offers, and the keys that all routing kinds share."""
+"""What every problem kind offers, and what all routing kinds share."""
 
-import json
-import math
 from abc import abstractmethod
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat
+from pydantic import InstanceOf
 
-from routebound.base.arrays import Bools, Floats
+from routebound.base.arrays import Floats
 from routebound.base.checked import Checked
 from routebound.base.errors import InputError
 from routebound.problems import accounting
 from routebound.problems.evaluator import evaluate
-from routebound.problems.instance import Instance, NodeId
-from routebound.problems.obstacles import find_obstacle
+from routebound.problems.instance import Instance
+from routebound.problems.keys import RoutingKeys
+from routebound.problems.obstacles import find_obstacle, least_worst
 from routebound.problems.plan import Evaluation, Plan, Route
-from routebound.problems.rules import Costs, Fleet, Rules, counted_from
+from routebound.problems.roster import Shape
+from routebound.problems.rules import Rules, folded, with_rides
+from routebound.problems.splitting import with_split_stops
+from routebound.problems.stating import check_direct_times, regret_allowance, state_rules
 
 
 class Problem(Checked):
@@ -67,39 +69,33 @@ class Problem(Checked):
         return ()
 
 
-class RoutingProblem(Problem):
-    """A problem whose plans are routes. Each kind states its `rules`."""
+class RoutingProblem(RoutingKeys, Problem):
+    """A problem whose plans are routes. A kind names its objective and its defaults."""
 
-    instance: Instance
-    depots: tuple[NodeId, ...] | None = Field(None, min_length=1)
-    """Every other node is a client."""
-    capacity: NonNegativeFloat | Literal["file", "none"] = "file"
-    demands: Literal["file", "unit"] = "file"
-    ignore: tuple[str, ...] = ()
-    """Constraints of the file to leave out, by name."""
+    papers_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys, besides those of `_PAPERS_KEYS`, that this kind's own methods understand."""
+    obeys_fleet_of_file: ClassVar[bool] = False
 
     def __init__(self, instance: Instance, **keys: Any) -> None:
-        super().__init__(**{"instance": instance} | keys)
-        for name in self.ignore:
-            if name not in (*_IGNORABLE, *_ONCE_REFUSED, *instance.unsupported):
-                names = ", ".join((*_IGNORABLE, *instance.unsupported))
-                raise InputError(f"ignore: '{name}' is not a constraint; choose from {names}")
-        for name in instance.unsupported:
-            if name not in self.ignore:
-                raise self._refusal(name)
-        if "budget" not in type(self).model_fields:
-            self._refuse("budget")
-        for doubt in accounting.doubts(self._usage()):  # the rules check the keys on the way
-            if doubt.stops:
-                source = instance.account.source
-                raise InputError(f"{source}: {doubt.text}" if source else doubt.text)
+        super().__init__(instance, **keys)
+        self._check()
 
     @abstractmethod
     def _state_rules(self) -> Rules: ...
 
     @cached_property
     def rules(self) -> Rules:
-        return self._state_rules()
+        rules = self._state_rules()
+        return with_split_stops(rules) if self.split else rules
+
+    @cached_property
+    def is_textbook(self) -> bool:
+        """Whether this is the problem that the kind's papers and special searches are about."""
+        fields = RoutingKeys.model_fields
+        given = {key for key, field in fields.items() if getattr(self, key) != field.default}
+        is_mixed = isinstance(self.capacity, tuple | dict) and "sizes" not in self.papers_keys
+        is_known = given <= {*_PAPERS_KEYS, *self.papers_keys} and not is_mixed
+        return is_known and self.rules.is_plain and not (self.rules.mirrored or self.rules.copies)
 
     @property
     def whole_costs(self) -> bool:
@@ -108,6 +104,8 @@ class RoutingProblem(Problem):
     @property
     def least_cost(self) -> float:
         costs, clients = self.rules.costs, self.rules.clients
+        if costs.worst:
+            return least_worst(self.rules)
         gains = 0.0 if costs.prize is None else costs.prize[clients].sum()
         if costs.last_stop is not None:
             gains -= np.minimum(costs.last_stop[clients], 0.0).sum()
@@ -122,142 +120,75 @@ class RoutingProblem(Problem):
 
     @property
     def reading(self) -> tuple[str, ...]:
-        return tuple(accounting.reading(self._usage()))
+        return tuple(accounting.reading(self, self.rules))
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(doubt.text for doubt in accounting.doubts(self._usage()))
-
-    @property
-    def is_inbound(self) -> bool:
-        """Whether routes are driven towards the depot, so that the rules run them backwards."""
-        return False
+        return tuple(doubt.text for doubt in accounting.doubts(self, self.rules))
 
     def end_of(self, route: Route) -> int | None:
-        """The node at which a route finishes; None if that is its last stop."""
+        """The node at which the rules finish a route; None if that is its last stop."""
         return self.rules.fleets[route.fleet].end
 
-    def _usage(self) -> accounting.Usage:
-        weighs = self.rules.costs.waiting is not None
-        return accounting.Usage(
-            self.instance,
-            self.rules,
-            self.ignore,
-            names_depots=self.depots is not None,
-            weights=(getattr(self, "weights", None) or "weight") if weighs else "",
-            counts_stops=self.demands == "unit",
-        )
+    def direct_of(self, route: Route) -> Floats | None:
+        """The times that a route's regrets are measured against, if results should show them."""
+        is_limited = self.max_regret is not None or self.stated("max_regret") is not None
+        return self.rules.direct if is_limited else None
 
-    def _stated(self, name: str) -> Any:
-        """The instance's field, or None if it is ignored."""
-        return None if name in self.ignore else getattr(self.instance, name)
+    def restated(self, rules: Rules) -> "RoutingProblem":
+        """Another question about the same stops, whose plans are plans of this one."""
+        return _Restated(instance=self.instance, stated_rules=rules)
 
-    def _limit(self, name: str) -> Any:
-        """A limit that this kind's key may set, lift with "none", or leave to the file."""
-        given = getattr(self, name, "file")
-        return self._stated(name) if given == "file" else None if given == "none" else given
-
-    def _refuse(self, *names: str) -> None:
-        """Refuse by name those of the file's constraints that this kind cannot obey."""
-        for name in names:
-            stated = self._stated(name)
-            idle = 0.0 if name in ("release", "service") else math.inf
-            if stated is not None and np.any(stated != idle):
-                raise self._refusal(name)
-
-    def _refusal(self, name: str) -> InputError:
-        remedy = "split its column into release and deadline, or " * (name == "time_window")
-        return InputError(
-            f"the instance states {name}, which kind '{self.kind}' cannot obey with these keys; "
-            f"{remedy}to plan without that rule, set ignore = {json.dumps([*self.ignore, name])}"
-        )
-
-    def _check_regret_is_defined(self, rules: Rules) -> None:
-        """Vehicles must leave at time 0, and each stop that has a way in needs a direct time."""
-        if rules.origin or rules.release[list(rules.depots)].any():
-            raise self._refusal("release")
-        for client in rules.clients[np.isinf(rules.direct[rules.clients])]:
-            if np.isfinite(rules.travel[:, client]).sum() > 1:
-                raise InputError(
-                    f"stop {rules.ids[client]} has no direct time from a depot, so its regret is "
-                    "undefined; add that time to the matrix"
-                )
-
-    def _plain_rules(
-        self, costs: Costs, *, closed: bool = False, others: tuple[int, ...] = ()
-    ) -> Rules:
-        """The rules that the file and the shared keys give: one fleet at each depot.
-
-        `others` are nodes that are neither depots nor clients.
-        """
+    def _check(self) -> None:
         instance = self.instance
-        named = self.depots or instance.depots
-        depots = list(dict.fromkeys(instance.position(node, "depot") for node in named))
-        is_client = np.ones(len(instance), dtype=bool)
-        is_client[[*depots, *others]] = False
-        release, deadline = self._by_node("release", 0.0), self._by_node("deadline", math.inf)
-        origin = float(release[depots].min())
-        release, deadline = counted_from(origin, release, deadline)
-        capacity, length = self._capacity(), self._limit("max_length")
-        fleets = tuple(
-            Fleet(
-                depot,
-                is_client & self._allowed_at(depot),
-                self._limit("vehicles_per_depot"),
-                math.inf if capacity is None else capacity,
-                depot if closed else None,
-                min(release[depot] + (math.inf if length is None else length), deadline[depot]),
-            )
-            for depot in depots
-        )
-        demand = 1.0 if self.demands == "unit" else self._by_node("demand", 0.0)
-        return Rules(
-            instance.ids,
-            instance.distances,
-            np.flatnonzero(is_client),
-            fleets,
-            costs,
-            demand * is_client.astype(float),
-            self._by_node("service", 0.0) * is_client,
-            release,
-            deadline,
-            self._limit("vehicles"),
-            origin=origin,
-            clock_times=instance.clock_times,
-        )
+        obeyed = instance.in_fleet if self.obeys_fleet_of_file else ()
+        for name in instance.unsupported:
+            if name not in (*self.ignore, *obeyed):
+                raise self.refusal(name)
+        if "budget" not in type(self).model_fields:
+            self.refuse("budget")
+        for doubt in accounting.doubts(self, self.rules):
+            if doubt.stops:
+                source = instance.account.source
+                raise InputError(f"{source}: {doubt.text}" if source else doubt.text)
 
-    def _capacity(self) -> float | None:
-        capacity = self._limit("capacity")
-        if capacity is not None and self.demands == "file" and self.instance.demand is None:
-            likely = self.instance.account.load_remedy
-            raise InputError(
-                "there is a capacity but the instance has no demands; "
-                f"{f'set {likely}' if likely else 'add a demand column'}, or if the capacity is a "
-                'number of stops whatever their loads, set demands = "unit"'
-            )
-        return capacity
+    def _usual_rules(
+        self, closed: bool, end: int | None = None, others: tuple[int, ...] = ()
+    ) -> Rules:
+        """For a kind whose vehicles leave as soon as they can, and have no costs of their own."""
+        for vehicle in self.fleet or ():
+            for key in vehicle.model_fields_set & {"fixed_cost", "distance_cost", "time_cost"}:
+                raise InputError(
+                    f"fleet: {key} does not count in kind '{self.kind}'; remove it, or set "
+                    'kind = "routing"'
+                )
+        shape = Shape(closed if self.closed is None else self.closed, end)
+        return state_rules(self, shape, others)[0]
 
-    def _by_node(self, name: str, default: float) -> Floats:
-        stated = self._stated(name)
-        return np.full(len(self.instance), default) if stated is None else stated.copy()
-
-    def _allowed_at(self, depot: int) -> Bools:
-        allowed = np.ones(len(self.instance), dtype=bool)
-        for stop, depots in (self._stated("allowed_depots") or {}).items():
-            allowed[self.instance.position(stop)] = self.instance.ids[depot] in depots
-        return allowed
+    def _with_regret(self, rules: Rules, longest: Floats | None = None) -> Rules:
+        """Add the limits on regret, measured from the nearest depot, and any on the rides."""
+        ride = rules.direct + regret_allowance(self, rules)
+        ride = ride if longest is None else np.minimum(ride, longest)
+        if np.isfinite(regret_allowance(self, rules)[rules.clients]).any() or longest is not None:
+            check_direct_times(rules, rules.direct)
+        return folded(with_rides(rules, [ride] * len(rules.fleets)))
 
 
-_IGNORABLE = (
-    "allowed_depots",
-    "budget",
-    "deadline",
-    "max_length",
-    "max_regret",
-    "release",
-    "service",
-    "vehicles",
-    "vehicles_per_depot",
-)
-_ONCE_REFUSED = ("edge_weight_unit_of_measurement", "edge_weight_unit")
-"""Keys of a file that are read now, and that a stored config may still ignore."""
+_PAPERS_KEYS = ("instance", "depots", "capacity", "demands", "ignore")
+
+
+class _Restated(RoutingProblem):
+    kind: ClassVar[str] = "routing"
+    unit: ClassVar[str] = "cost"
+
+    stated_rules: InstanceOf[Rules]
+
+    def _check(self) -> None:
+        """The problem that it comes from has been checked."""
+
+    def _state_rules(self) -> Rules:
+        return self.stated_rules
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return ()

@@ -2,42 +2,24 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat
+from pydantic import Field
 
+from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
 from routebound.problems.instance import NodeId
 from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.problem import RoutingProblem
-from routebound.problems.rules import Costs, Rules, reached_by
+from routebound.problems.rules import Costs, Rules
+from routebound.problems.stating import check_direct_times
 
 
-class RegretProblem(RoutingProblem):
-    """What the kinds about regret share.
-
-    A stop's regret is its arrival time minus the direct time from the nearest depot. An inbound
-    problem is the outbound one on the transposed matrix, and its rules say so.
-    """
-
-    direction: Literal["outbound", "inbound"] = "outbound"
-
-    @property
-    def is_inbound(self) -> bool:
-        return self.direction == "inbound"
-
-    def _directed(self, rules: Rules) -> Rules:
-        """The rules in this direction, checked so that every stop's regret is defined."""
-        if self.is_inbound:
-            self._refuse("release", "deadline")
-            rules = replace(rules, travel=np.ascontiguousarray(rules.travel.T))
-        self._check_regret_is_defined(rules)
-        return rules
-
-
-class RegretRouting(RegretProblem):
+class RegretRouting(RoutingProblem):
     """The fewest open routes on which no stop's regret passes its limit.
+
+    A stop's regret is its ride minus the direct time from the nearest depot.
 
     With `destinations`, every route ends at one, and each of them is reached within its limit by
     at least one route (Friggstad and Swamy, section 6). In the rules that arrival is a client
@@ -46,8 +28,8 @@ class RegretRouting(RegretProblem):
 
     kind: ClassVar[str] = "regret"
     unit: ClassVar[str] = "routes"
+    papers_keys: ClassVar[tuple[str, ...]] = ("max_regret", "direction")
 
-    max_regret: NonNegativeFloat | None = None
     max_regret_factor: float | None = None
     """A limit on each stop's arrival time divided by its direct time."""
     destinations: tuple[NodeId, ...] | None = Field(None, min_length=1)
@@ -60,7 +42,12 @@ class RegretRouting(RegretProblem):
         ends = {end for own in self._ends.values() for end in own}
         return sorted(ends - self._ends.keys())
 
+    def direct_of(self, route: Route) -> Floats:
+        return self.rules.direct
+
     def end_of(self, route: Route) -> int | None:
+        if not self.destinations:
+            return super().end_of(route)
         depot = self.rules.fleets[route.fleet].depot
         last = route.stops[-1] if route.stops else depot
         if last in self.sinks:
@@ -69,25 +56,26 @@ class RegretRouting(RegretProblem):
 
     def evaluate(self, plan: Plan) -> Evaluation:
         evaluation = super().evaluate(plan)
+        if not self.destinations:
+            return evaluation
         return replace(evaluation, schedules=tuple(map(self._to_its_end, evaluation.schedules)))
 
     def _to_its_end(self, schedule: Schedule) -> Schedule:
         stops, end = schedule.route.stops, self.end_of(schedule.route)
         leg = float(self.instance.distances[stops[-1], end]) if stops and end is not None else 0.0
-        return replace(schedule, length=schedule.length + leg, finish=schedule.finish + leg)
+        length, distance = schedule.length + leg, schedule.distance + leg * self.rules.length_scale
+        return replace(schedule, length=length, distance=distance, finish=schedule.finish + leg)
 
     def _state_rules(self) -> Rules:
         self._check_limits()
-        rules = self._plain_rules(Costs(per_route=1.0), others=tuple(self.sinks))
+        self.refuse("penalty")
+        rules = self._usual_rules(closed=False, others=tuple(self.sinks))
         if self.destinations:
             rules = self._with_destinations(rules)
-        rules = self._directed(rules)
-        rules = reached_by(rules, rules.direct + self._by_node("max_regret", np.inf))
-        if self.max_regret is not None:
-            return reached_by(rules, rules.direct + self.max_regret)
-        if self.max_regret_factor is not None:
-            return reached_by(rules, rules.direct * self.max_regret_factor)
-        return rules
+        factor = self.max_regret_factor
+        check_direct_times(rules, rules.direct)
+        rules = self._with_regret(rules, None if factor is None else rules.direct * factor)
+        return replace(rules, costs=Costs(per_route=1.0))
 
     def _check_limits(self) -> None:
         factor = self.max_regret_factor
@@ -98,7 +86,7 @@ class RegretRouting(RegretProblem):
                 f"max_regret_factor = {factor:g} is below 1, which is a direct ride; "
                 "give at least 1, such as 1.5 for rides half as long again"
             )
-        if factor is None and self.max_regret is None and self._stated("max_regret") is None:
+        if factor is None and self.max_regret is None and self.stated("max_regret") is None:
             raise InputError(
                 "kind 'regret' needs max_regret, max_regret_factor or a max_regret column; give one"
             )
@@ -125,12 +113,16 @@ class RegretRouting(RegretProblem):
                 'destinations and direction = "inbound" contradict each other, since inbound '
                 "routes end at a depot; remove one"
             )
-        self._refuse("max_length")
+        for key in ("fleet", "closed", "split", "max_length"):
+            if getattr(self, key) not in (None, False, "file", "none"):
+                raise InputError(f"destinations and {key} cannot be used together; remove one")
+        if self.max_length == "file":
+            self.refuse("max_length")
         fleets = []
         for fleet in rules.fleets:
             ends = self._ends[fleet.depot]
             if np.isfinite(rules.deadline[fleet.depot]):
-                raise self._refusal("deadline")
+                raise self.refusal("deadline")
             for client in np.flatnonzero(fleet.serves & np.isinf(rules.travel[:, ends]).all(1)):
                 raise InputError(
                     f"stop {rules.ids[client]} has no time to a destination of depot "
@@ -143,4 +135,5 @@ class RegretRouting(RegretProblem):
         travel[self.sinks] = np.inf
         np.fill_diagonal(travel, 0.0)
         clients = np.union1d(rules.clients, np.array(self.sinks, dtype=int))
-        return replace(rules, travel=travel, clients=clients, fleets=tuple(fleets))
+        lengths = travel if rules.lengths is rules.travel else rules.lengths
+        return replace(rules, travel=travel, lengths=lengths, clients=clients, fleets=tuple(fleets))

@@ -1,55 +1,106 @@
-"""The one form to which every routing kind is reduced. Nodes are positions here, not ids."""
+"""The one form to which every routing kind is reduced: stops, fleets and an objective.
+
+Nodes are positions here, not ids, and every array is by node.
+"""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from routebound.base.arrays import Bools, Floats, Ints, is_whole
 from routebound.base.tolerances import Limit, loosened, tightened
 from routebound.problems.clock_times import clock_text
-from routebound.problems.instance import NodeId
+from routebound.problems.instance import NodeId, Window
 
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """Identical vehicles at one depot."""
+    """Identical vehicles."""
 
     depot: int
+    """Where each route begins."""
     serves: Bools
-    """By node: the clients that these vehicles may visit."""
+    """The clients that these vehicles may visit."""
     vehicles: int | None = None
     capacity: float = math.inf
     end: int | None = None
     """The node at which each route finishes; None if it finishes at its last stop."""
     latest_finish: float = math.inf
+    earliest: float = 0.0
+    """It leaves no sooner than this, nor than its depot's release: see `Rules.start_of`."""
+    capacities: tuple[float, ...] = ()
+    """One for each of `Rules.loads`."""
+    max_duration: float = math.inf
+    max_distance: float = math.inf
+    max_stops: float = math.inf
+    ride: Floats | None = None
+    """The longest time from the departure until service begins."""
+    travel: Floats | None = None
+    """Its own times."""
+    name: str = ""
+    leaves_at: float | None = None
+    """For an inbound fleet with no latest time: when it may set off, on the instance's clock."""
+
+
+class Tariff(NamedTuple):
+    """What one route of a fleet costs."""
+
+    fixed: float = 0.0
+    per_distance: float = 0.0
+    per_duration: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Costs:
-    """The terms whose sum a plan minimises. A prize is a negative cost."""
+    """An objective: the terms whose sum a plan minimises, or else the `worst` of something."""
 
     per_route: float = 0.0
     per_length: float = 0.0
+    """For each unit of travel time."""
     waiting: Floats | None = None
-    """By node: the cost of each unit of time until its service is complete."""
+    """The cost of each unit of time until a client's service is complete."""
     waiting_for_return: float = 0.0
     """The cost of each unit of time until a used vehicle is at its end."""
     last_stop: Floats | None = None
-    """By node: the cost of being a route's last stop."""
+    """The cost of being a route's last stop."""
     prize: Floats | None = None
-    """By node. With prizes, visiting a client is optional."""
+    """A negative cost. With prizes, every client is optional."""
     constant: float = 0.0
+    tariffs: tuple[Tariff, ...] | None = None
+    """By fleet."""
+    penalty: Floats | None = None
+    """The cost of leaving out an optional client."""
+    per_visit: Floats | None = None
+    since_departure: bool = False
+    """Whether `waiting` counts from the route's departure, and not from the origin."""
+    worst: Literal["duration", "regret"] | None = None
+    """Of any route or client. It is at least 0, and no other term counts."""
+    name: str = ""
+
+    def tariff(self, fleet: int) -> Tariff:
+        return self.tariffs[fleet] if self.tariffs else Tariff()
+
+
+class Cap(NamedTuple):
+    """An earlier objective, which a plan must keep to the value that has been reached."""
+
+    costs: Costs
+    most: float
 
 
 @dataclass(frozen=True, eq=False)
 class Rules:
     """What a plan may do and what it costs.
 
-    A vehicle leaves its depot at the depot's `release`. It must reach each stop by the
-    `deadline`, waits for the `release`, and stays for the `service` time. Arrays are by node.
-    Every moment, here and in a `Schedule`, is counted from `origin`.
+    A vehicle must reach each stop by the `deadline`, waits for the `release`, and stays for the
+    `service` time. Every moment, here and in a `Schedule`, is counted from `origin`.
+
+    Routes always run outwards. An inbound problem is stated backwards, from each route's end to
+    its start, on the transposed matrix, and if any moment binds it, on a mirrored clock.
     """
 
     ids: tuple[NodeId, ...]
@@ -70,20 +121,75 @@ class Rules:
     clock_times: bool = False
     """Whether people see a moment as 08:15."""
 
+    loads: tuple[Floats, ...] = ()
+    """Those besides `demand`."""
+    load_names: tuple[str, ...] = ("demand",)
+    """Of `demand`, and then of `loads`."""
+    windows: Mapping[int, tuple[Window, ...]] = field(default_factory=dict)
+    """For each client that has several, in order. `release` and `deadline` span them."""
+    optional: Bools | None = None
+    """The clients that may be left out."""
+    free_departure: bool = False
+    """Whether a vehicle may leave later than it could."""
+    lengths: Floats | None = None
+    """A distance is `length_scale` times this, or without it, the fleet's travel time."""
+    length_scale: float = 1.0
+    caps: tuple[Cap, ...] = ()
+    then: tuple[Costs, ...] = ()
+    """Later objectives. They choose among the departures that are equally good."""
+    inbound: bool = False
+    mirrored: bool = False
+    nowhere: int | None = None
+    """The depot of routes that begin at their first stop. It is no node of the instance."""
+    copies: tuple[int, ...] = ()
+    """For the last nodes, which are further parts of split stops: those stops."""
+
     def on_clock(self, moment: Limit) -> Limit:
         """A moment as the instance counts it, which is how results give it."""
-        return self.origin + moment
+        return self.origin - moment if self.mirrored else self.origin + moment
 
     def moment_text(self, moment: float) -> str:
         """A moment as every message gives it."""
         if self.clock_times and math.isfinite(moment):
             return clock_text(self.on_clock(moment), to_the_second=True)
-        return f"{self.on_clock(moment):.{15 if self.origin else 10}g}"
+        return f"{self.on_clock(moment):.{15 if self.origin > 1e6 else 10}g}"
+
+    def start_of(self, fleet: Fleet) -> float:
+        """The earliest departure."""
+        return max(float(self.release[fleet.depot]), fleet.earliest)
 
     def since_leaving(self, fleet: Fleet, limit: Limit) -> Limit:
         """A limit on a moment as one on a fleet's time out, which allows just as much."""
-        start = float(self.release[fleet.depot])
+        start = self.start_of(fleet)
         return tightened(loosened(limit) - start) if start else limit
+
+    def travel_of(self, fleet: Fleet) -> Floats:
+        return self.travel if fleet.travel is None else fleet.travel
+
+    def lengths_of(self, fleet: Fleet) -> Floats:
+        """To be multiplied by `length_scale`."""
+        return self.travel_of(fleet) if self.lengths is None else self.lengths
+
+    def windows_of(self, node: int) -> tuple[Window, ...]:
+        """When service may begin."""
+        opens, closes = float(self.release[node]), float(self.deadline[node])
+        own = [
+            (max(a, opens), min(b, closes)) for a, b in self.windows.get(node, ()) if a <= closes
+        ]
+        return tuple(own) or ((opens, closes),)
+
+    def parts_of(self, stop: int) -> list[int]:
+        """The nodes that stand for one of the instance's: several, if it is split."""
+        first = len(self.ids) - len(self.copies)
+        return [stop, *(first + at for at, own in enumerate(self.copies) if own == stop)]
+
+    def stop_of(self, node: int) -> int:
+        """The instance's node for which one of these stands."""
+        first = len(self.ids) - len(self.copies)
+        return node if node < first else self.copies[node - first]
+
+    def part_of(self, node: int) -> int:
+        return self.parts_of(self.stop_of(node)).index(node)
 
     @cached_property
     def depots(self) -> tuple[int, ...]:
@@ -91,12 +197,21 @@ class Rules:
 
     @cached_property
     def direct(self) -> Floats:
-        """By node: the matrix's time from the nearest depot."""
+        """The matrix's time from the nearest depot."""
         return self.travel[list(self.depots)].min(axis=0)
 
     @cached_property
     def symmetric(self) -> bool:
-        return bool(np.array_equal(self.travel, self.travel.T))
+        matrices = [self.travel, self.lengths, *(fleet.travel for fleet in self.fleets)]
+        distinct = {id(matrix): matrix for matrix in matrices if matrix is not None}
+        return all(np.array_equal(matrix, matrix.T) for matrix in distinct.values())
+
+    @cached_property
+    def required(self) -> Bools:
+        """The clients that every plan serves."""
+        required = np.zeros(len(self.ids), dtype=bool)
+        required[self.clients] = self.costs.prize is None
+        return required if self.optional is None else required & ~self.optional
 
     @cached_property
     def most_routes(self) -> int:
@@ -120,27 +235,56 @@ class Rules:
         return bool(self.release.any() or np.isfinite(self.deadline[self.clients]).any())
 
     @cached_property
+    def can_wait(self) -> bool:
+        """Whether a vehicle may reach a client that is not open."""
+        first = min(map(self.start_of, self.fleets))
+        return bool(self.windows) or bool((self.release[self.clients] > first).any())
+
+    @cached_property
+    def may_leave_late(self) -> bool:
+        """Whether putting off a departure can be of use."""
+        return self.free_departure and self.can_wait
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether a capacity, windows and a finishing time are all the rules there are, and the
+        objective is a length, a count, a prize, or a latency without any limit on time."""
+        costs, fleets = self.costs, self.fleets
+        terms = costs.tariffs, costs.penalty, costs.per_visit, costs.worst, self.optional
+        limits = [(f.max_duration, f.max_distance, f.max_stops, *f.capacities) for f in fleets]
+        is_timed = self.has_windows or any(math.isfinite(f.latest_finish) for f in fleets)
+        return (
+            all(term is None for term in terms)
+            and not (self.caps or self.windows or (costs.waiting is not None and is_timed))
+            and bool(np.isinf(limits).all())
+            and all(fleet.ride is None and fleet.travel is None for fleet in fleets)
+            and all(fleet.earliest <= self.release[fleet.depot] for fleet in fleets)
+        )
+
+    @cached_property
     def whole_costs(self) -> bool:
         """Whether every plan's cost is an integer, so that a bound may be rounded up."""
-        costs = self.costs
+        return self.is_whole(self.costs)
+
+    def is_whole(self, costs: Costs) -> bool:
+        """Whether an objective's value is an integer for every plan."""
+        fleets, tariffs = self.fleets, costs.tariffs or ()
         terms = [costs.per_route, costs.per_length, costs.waiting_for_return, costs.constant]
-        terms_by_node = [costs.waiting, costs.last_stop, costs.prize]
-        if costs.per_length or costs.waiting is not None:
-            terms_by_node.append(self.travel)
-        if costs.waiting is not None:
-            terms_by_node += [self.service, self.release]
-        present = (term for term in terms_by_node if term is not None)
-        return is_whole(np.array(terms)) and all(map(is_whole, present))
-
-
-def counted_from(origin: float, release: Floats, deadline: Floats) -> tuple[Floats, Floats]:
-    """Windows on a clock that starts at `origin`.
-
-    A fraction on a late clock has lost its last digits, so deadlines are given those back.
-    """
-    exact = not origin or (is_whole(release) and is_whole(deadline))
-    lost = 0.0 if exact else 2 * np.spacing(origin)
-    return np.maximum(release - origin, 0.0), deadline - origin + lost
+        arrays = [costs.waiting, costs.last_stop, costs.prize, costs.penalty, costs.per_visit]
+        for fleet, (fixed, per_distance, per_duration) in zip(fleets, tariffs, strict=False):
+            terms += [fixed, per_distance * self.length_scale, per_duration]
+            arrays += [self.lengths_of(fleet)] if per_distance else []
+        by_time = costs.waiting is not None or costs.worst or any(t.per_duration for t in tariffs)
+        if costs.per_length or by_time:
+            arrays += map(self.travel_of, fleets)
+        if by_time:
+            arrays += [self.service, self.release, *map(np.array, self.windows.values())]
+            terms += [fleet.earliest for fleet in fleets]
+        if by_time and self.may_leave_late:
+            arrays += [self.deadline, *(fleet.ride for fleet in fleets)]
+            terms += [limit for f in fleets for limit in (f.latest_finish, f.max_duration)]
+        present = {id(array): array for array in arrays if array is not None}
+        return is_whole(np.array(terms)) and all(map(is_whole, present.values()))
 
 
 def reached_by(rules: Rules, latest: Floats) -> Rules:
@@ -148,3 +292,34 @@ def reached_by(rules: Rules, latest: Floats) -> Rules:
     deadline = rules.deadline.copy()
     deadline[rules.clients] = np.minimum(deadline, latest)[rules.clients]
     return replace(rules, deadline=deadline)
+
+
+def with_rides(rules: Rules, limits: list[Floats]) -> Rules:
+    """The same rules, with each fleet's rides also kept to its entry of `limits`."""
+    fleets = []
+    for fleet, limit in zip(rules.fleets, limits, strict=True):
+        ride = np.full(len(rules.ids), np.inf) if fleet.ride is None else fleet.ride.copy()
+        ride[rules.clients] = np.minimum(ride, limit)[rules.clients]
+        fleets.append(replace(fleet, ride=ride if np.isfinite(ride).any() else None))
+    return replace(rules, fleets=tuple(fleets))
+
+
+def folded(rules: Rules) -> Rules:
+    """The same question in fewer kinds of rule.
+
+    Where every vehicle leaves as soon as it can, a limit on a duration is one on a moment.
+    """
+    is_limited = any(f.ride is not None or math.isfinite(f.max_duration) for f in rules.fleets)
+    if rules.may_leave_late or not is_limited:
+        return rules
+    starts = [rules.start_of(fleet) for fleet in rules.fleets]
+    fleets = tuple(
+        replace(
+            f, latest_finish=min(f.latest_finish, start + f.max_duration), max_duration=math.inf
+        )
+        for f, start in zip(rules.fleets, starts, strict=True)
+    )
+    due = [start + f.ride for f, start in zip(fleets, starts, strict=True) if f.ride is not None]
+    if len(due) == len(fleets) and all(np.array_equal(own, due[0]) for own in due):
+        rules, fleets = reached_by(rules, due[0]), tuple(replace(f, ride=None) for f in fleets)
+    return replace(rules, fleets=fleets)

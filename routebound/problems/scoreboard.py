@@ -49,6 +49,13 @@ class Scoreboard:
         with self._lock:
             return copy.copy(self)
 
+    def holding(self, plan: Plan, cost: float) -> "Scoreboard":
+        """A copy with a plan that a later objective chose, which is as good but for round-off."""
+        held = self.copy()
+        held._changed = lambda: None
+        held._record(plan, cost, min(held.bound, cost))
+        return held
+
     def offer(self, plan: Plan) -> Evaluation:
         """Evaluate a plan, and keep it if it is feasible and the best so far."""
         evaluation = self.problem.evaluate(plan)

@@ -32,18 +32,25 @@ def calls(result: Result, route: RouteRecord) -> list[Call]:
     """A route in driving order, with its start and its end. An inbound one starts at a stop."""
     problem = result.problem
     assert isinstance(problem, RoutingProblem)
-    rules = problem.rules
-    start = float(rules.on_clock(rules.release[problem.instance.position(route.depot)]))
+    start = _departure(problem, route)
     regrets = route.regrets or (None,) * len(route.stops)
     made = [
         Call(stop, "reload" if stop == route.depot else "stop", arrival, regret)
         for stop, arrival, regret in zip(route.stops, route.arrivals, regrets, strict=False)
     ]
-    if not problem.is_inbound:
-        made.insert(0, Call(route.depot, "start", start))
+    if route.start is not None or (route.departure is None and not problem.is_inbound):
+        made.insert(0, Call(route.depot, "start", start))  # type: ignore[arg-type]
     if route.end is not None and (route.end,) != route.stops[-1:]:
         made.append(Call(route.end, "end", start + route.duration))
     return made
+
+
+def _departure(problem: RoutingProblem, route: RouteRecord) -> float:
+    """Format 1 does not state it."""
+    rules = problem.rules
+    if route.departure is None:
+        return float(rules.on_clock(rules.start_of(rules.fleets[route.fleet])))
+    return route.departure
 
 
 def routes_csv(result: Result) -> str:

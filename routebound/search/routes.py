@@ -20,7 +20,7 @@ class RouteSearch:
     def misfit(self, problem: RoutingProblem) -> str | None:
         costs = problem.rules.costs
         fits = costs.waiting is None and costs.prize is None and costs.last_stop is None
-        return None if fits else "it minimises lengths and routes only"
+        return None if fits and problem.rules.is_plain else "it minimises lengths and routes only"
 
     def steps(self, problem: RoutingProblem, context: Context) -> Iterator[None]:
         rules = problem.rules

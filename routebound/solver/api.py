@@ -83,11 +83,11 @@ def export(
         check_writable(target)
     chosen = Settings(**settings).replace(goal="bound", rounding=None, start=None)
     pipeline = _finish(Pipeline(_checked(problem), chosen, progress))
-    relaxation = pipeline.relaxation
+    relaxation = pipeline.first.relaxation
     if pipeline.interrupted:
         raise KeyboardInterrupt
     if relaxation is None or relaxation.generation is None:
-        name = pipeline.choice.formulation.name
+        name = pipeline.first.choice.formulation.name
         reason = pipeline.result().message or f"formulation '{name}' solves no single LP here"
         raise InputError(f"there is no master to export: {reason}")
     model = to_pyomo(relaxation.generation.master)

@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from routebound.base.errors import InputError, suggest
-from routebound.problems.problem import Problem
+from routebound.problems.problem import Problem, RoutingProblem
 from routebound.separation.oracle import name_of
 from routebound.solver.catalogue import METHODS
 from routebound.solver.method import Method
@@ -83,7 +83,9 @@ def _first(methods: Iterable[Method], problem: Problem) -> Named | None:
 
 
 def _of_kind(role: str, problem: Problem) -> list[Method]:
-    return [method for method in METHODS if method.role == role and problem.kind in method.kinds]
+    is_textbook = not isinstance(problem, RoutingProblem) or problem.is_textbook
+    own = (method for method in METHODS if method.role == role and problem.kind in method.kinds)
+    return [method for method in own if method.general or is_textbook]
 
 
 def _built_in(role: str, given: object, problem: Problem) -> Method | None:
@@ -99,6 +101,9 @@ def _given(role: str, given: object, problem: Problem) -> Named | None:
         names = {method.name for method in METHODS if method.role == role}
         if given not in names:
             raise InputError(f"{role} = '{given}' is unknown; {suggest(given, names)}")
+        kinds = {kind for m in METHODS if (m.role, m.name) == (role, given) for kind in m.kinds}
+        if problem.kind in kinds:
+            raise _unfit(role, given, "it has rules that this method's paper has not", problem)
         raise _unfit(role, given, f"it is not for kind '{problem.kind}'", problem)
     else:
         named = _plug_in(role, given)

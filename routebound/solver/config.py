@@ -14,7 +14,7 @@ from routebound.base.errors import InputError, suggest
 from routebound.formats import read
 from routebound.formats.coverage import read_coverage
 from routebound.formats.text import read_text
-from routebound.problems.kinds import KINDS, problem_class
+from routebound.problems.kinds import DEFAULT, KINDS, problem_class
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.solver.settings import Settings
 
@@ -85,7 +85,7 @@ class Config:
         keys = dict(self.tables.get("problem", {}))
         with self._placed("problem"):
             kind = self.kind()
-            del keys["kind"]
+            keys.pop("kind", None)
             path = self._path(keys, "instance")
             options = {key: keys.pop(key) for key in _READ_KEYS if key in keys}
             if "matrix" in options:
@@ -99,12 +99,10 @@ class Config:
     def kind(self) -> type[Problem]:
         """The problem's class, once the names of its keys are checked."""
         keys = self.tables.get("problem", {})
-        if "kind" not in keys:
-            for key in keys:
-                if key.lower() == "kind":
-                    raise InputError(f"unknown key '{key}'; did you mean 'kind'?")
-            raise InputError(f"key 'kind' is missing; choose from {', '.join(KINDS)}")
-        kind = problem_class(keys["kind"])
+        for key in keys:
+            if key != "kind" and key.lower() == "kind":
+                raise InputError(f"unknown key '{key}'; did you mean 'kind'?")
+        kind = problem_class(keys.get("kind", DEFAULT))
         known = _keys_of(kind)
         for key in sorted(keys.keys() - known):
             remedy = "move it to [solver]" if key in Settings.model_fields else suggest(key, known)

@@ -31,6 +31,8 @@ class Method:
     """For a rounding: those whose solutions it takes."""
     takes_oracle: bool = False
     """Whether the `oracle` setting reaches it."""
+    general: bool = False
+    """Whether it takes any rule. Others take only the problem that their paper is about."""
     compared: bool = True
     """For a formulation: whether `routebound bounds` lists it."""
 

@@ -1,5 +1,7 @@
 """From the solver's positions and costs to the result's ids and objectives."""
 
+from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -7,8 +9,17 @@ import numpy as np
 from routebound.formulations.contract import Relaxation
 from routebound.problems.plan import Evaluation, Schedule
 from routebound.problems.problem import Problem, RoutingProblem
+from routebound.problems.scoreboard import Scoreboard
+from routebound.problems.unserved import why_unserved
 from routebound.rounding.contract import Rounded
-from routebound.solver.result import Certificate, RelaxationRecord, RoundingRecord, RouteRecord
+from routebound.solver.result import (
+    Certificate,
+    ObjectiveRecord,
+    RelaxationRecord,
+    RoundingRecord,
+    RouteRecord,
+    Unserved,
+)
 from routebound.solver.stored import tidy
 
 
@@ -16,25 +27,71 @@ def objective_of(problem: Problem, cost: float | None) -> float | None:
     return None if cost is None else tidy(problem.sign * cost)
 
 
+def objective_records(
+    problem: Problem, boards: Sequence[Scoreboard], evaluation: Evaluation | None
+) -> tuple[ObjectiveRecord, ...]:
+    """`boards` are those of the objectives that were begun. No later one is below 0."""
+    names = [problem.unit]
+    if isinstance(problem, RoutingProblem):
+        names = [own.name or problem.unit for own in (problem.rules.costs, *problem.rules.then)]
+    values = (evaluation.objective, *evaluation.later) if evaluation else ()
+    bounds = [objective_of(problem, board.bound) for board in boards]
+    bounds += [None if bounds[0] is None else 0] * (len(names) - len(bounds))
+    return tuple(
+        ObjectiveRecord(name=name, value=tidy(value), bound=bound)
+        for name, value, bound in zip_longest(names, values, bounds)
+    )
+
+
+def route_records(problem: Problem, evaluation: Evaluation | None) -> tuple[RouteRecord, ...]:
+    if not evaluation or not isinstance(problem, RoutingProblem):
+        return ()
+    return tuple(route_record(problem, schedule) for schedule in evaluation.schedules)
+
+
+def unserved_records(problem: Problem, evaluation: Evaluation | None) -> tuple[Unserved, ...]:
+    if not evaluation or not isinstance(problem, RoutingProblem):
+        return ()
+    reasons = why_unserved(problem.rules, evaluation.schedules)
+    return tuple(Unserved(id=problem.rules.ids[stop], reason=why) for stop, why in reasons.items())
+
+
 def route_record(problem: RoutingProblem, schedule: Schedule) -> RouteRecord:
-    rules = problem.rules
-    fleet, stops = rules.fleets[schedule.route.fleet], list(schedule.route.stops)
-    arrivals, end = np.array(schedule.arrivals), problem.end_of(schedule.route)
-    regrets = arrivals - rules.direct[stops]
-    if problem.is_inbound:
-        # The rules run such a route backwards, from the depot; the driver starts at the far end.
-        arrivals = (schedule.finish - arrivals - rules.service[stops])[::-1]
-        stops, regrets, end = stops[::-1], regrets[::-1], fleet.depot
+    """In driving order, and on the instance's clock."""
+    rules, route = problem.rules, schedule.route
+    fleet, stops = rules.fleets[route.fleet], list(route.stops)
+    home = None if fleet.depot == rules.nowhere else fleet.depot
+    start, end = home, problem.end_of(route)
+    arrivals, direct = np.array(schedule.arrivals), problem.direct_of(route)
+    regrets = None if direct is None else arrivals - schedule.departure - direct[stops]
+    moments = np.append(schedule.departure, arrivals)
+    if rules.inbound:  # the rules run it backwards, from its end
+        moments = np.append(schedule.finish, (arrivals + rules.service[stops])[::-1])
+        stops, start, end = stops[::-1], end, start
+        regrets = None if regrets is None else regrets[::-1]
+    if rules.inbound and not rules.mirrored:
+        moments = (fleet.leaves_at or 0.0) + schedule.finish - moments
+    else:
+        moments = rules.on_clock(moments)
+    start_id, end_id = (None if node is None else rules.ids[node] for node in (start, end))
+    loads = zip(rules.load_names, _numbers(np.array([schedule.load, *schedule.loads])), strict=True)
     return RouteRecord(
-        depot=rules.ids[fleet.depot],
+        depot=end_id if start_id is None else start_id,
         stops=tuple(rules.ids[stop] for stop in stops),
-        arrivals=_numbers(rules.on_clock(arrivals)),
-        regrets=_numbers(regrets) if "regret" in problem.kind else None,
-        end=None if end is None else rules.ids[end],
+        arrivals=_numbers(moments[1:]),
+        regrets=None if regrets is None else _numbers(regrets),
+        end=end_id,
         length=tidy(schedule.length) or 0,
-        duration=tidy(schedule.finish - rules.release[fleet.depot]) or 0,
+        duration=tidy(schedule.duration) or 0,
         load=tidy(schedule.load) or 0,
-        fleet=schedule.route.fleet,
+        fleet=route.fleet,
+        vehicle=fleet.name or str(route.fleet + 1),
+        start=start_id,
+        departure=tidy(moments[0]) or 0,
+        distance=tidy(schedule.distance) or 0,
+        loads=None if rules.load_names == ("demand",) else dict(loads),
+        parts=tuple(map(rules.part_of, stops)) if rules.copies else None,
+        amounts=_numbers(rules.demand[stops]) if rules.copies else None,
     )
 
 

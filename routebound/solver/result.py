@@ -36,9 +36,10 @@ class _Record(BaseModel):
 
 
 class RouteRecord(_Record):
-    """One route, with its stops in driving order. An inbound route ends at its depot."""
+    """One route, with its stops in driving order."""
 
-    depot: NodeId
+    depot: NodeId | None
+    """Its start, or for a route that begins at its first stop, its end."""
     stops: tuple[NodeId, ...]
     arrivals: tuple[Number, ...]
     regrets: tuple[Number, ...] | None = None
@@ -49,6 +50,29 @@ class RouteRecord(_Record):
     load: Number = 0
     fleet: int = 0
     """Which group of identical vehicles drives it."""
+    vehicle: str | None = None
+    """That group's name, or else its number from 1. Format 1 lacks this and what follows."""
+    start: NodeId | None = None
+    departure: Number | None = None
+    distance: Number | None = None
+    loads: dict[str, Number] | None = None
+    """By column, where the capacity is a table."""
+    parts: tuple[int, ...] | None = None
+    """Where stops are split: which part of each this route serves, counting from 0."""
+    amounts: tuple[Number, ...] | None = None
+    """And the load of that part."""
+
+
+class ObjectiveRecord(_Record):
+    name: str
+    value: Number | None
+    bound: Number | None
+    """No plan beats it that is as good as this one in the objectives before."""
+
+
+class Unserved(_Record):
+    id: NodeId
+    reason: str
 
 
 class Certificate(_Record):
@@ -103,6 +127,8 @@ class Result(_Record):
     objective: Number | None
     bound: Number | None
     gap: float | None
+    objectives: tuple[ObjectiveRecord, ...] = ()
+    """All of them, in order. The three fields above are those of the first."""
     message: str | None = None
     """Why there is no plan."""
     warnings: tuple[str, ...] = ()
@@ -110,6 +136,7 @@ class Result(_Record):
     reading: tuple[str, ...] = Field((), repr=False)
     """What was read, in sentences."""
     routes: tuple[RouteRecord, ...] = ()
+    unserved: tuple[Unserved, ...] = ()
     sets: tuple[int, ...] | None = None
     relaxation: RelaxationRecord | None = None
     rounding: RoundingRecord | None = None
@@ -159,12 +186,7 @@ class Result(_Record):
         problem = self.problem
         if not isinstance(problem, RoutingProblem):
             return Plan(sets=self.sets or ())
-        outwards = -1 if problem.is_inbound else 1
-        routes = (
-            Route(route.fleet, tuple(map(problem.instance.position, route.stops[::outwards])))
-            for route in self.routes
-        )
-        return Plan(tuple(routes))
+        return Plan(tuple(_route_in(problem, record) for record in self.routes))
 
     def _repr_html_(self) -> str:
         """For notebooks. Drawing is a layer above this one, so it is looked up by name."""
@@ -203,3 +225,13 @@ class Result(_Record):
             fault = error.errors()[0]
             place = ".".join(map(str, fault["loc"]))
             raise InputError(f"the result is damaged at {place}: {fault['msg']}") from None
+
+
+def _route_in(problem: RoutingProblem, record: RouteRecord) -> Route:
+    stops = [problem.instance.position(stop) for stop in record.stops]
+    try:
+        for at, part in enumerate(record.parts or ()):
+            stops[at] = problem.rules.parts_of(stops[at])[part]
+    except IndexError:
+        raise InputError(f"the parts {record.parts} are not those of a route's stops") from None
+    return Route(record.fleet, tuple(stops[:: -1 if problem.is_inbound else 1]))

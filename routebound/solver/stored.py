@@ -16,8 +16,12 @@ from routebound.problems.account import Account
 from routebound.problems.instance import PER_NODE, Instance, check_size
 from routebound.problems.kinds import problem_class
 from routebound.problems.problem import Problem, RoutingProblem
+from routebound.problems.vehicle import Vehicle
 
 _ACCOUNT = TypeAdapter(Account)
+_FOR_FLEETS = ("default_depot", "speed", "lengths", "fleet", "in_fleet")
+_UNLESS_EMPTY = ("clock_times", "skills", "windows", "fleet", "in_fleet", "default_depot")
+"""Format 1 has none of these, and an experiment knows a problem by its stored form."""
 _LISTED_UP_TO = 30
 _ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "exact": lambda lengths: lengths,
@@ -29,17 +33,20 @@ _ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
 
 def dump_problem(problem: Problem) -> dict[str, Any]:
     """The kind, the keys that were given, and the instance."""
-    keys = problem.model_dump(mode="json", exclude={"instance"}, exclude_unset=True)
+    keys = problem.model_dump(mode="json", exclude={"instance", "fleet"}, exclude_unset=True)
     if isinstance(problem, RoutingProblem):
+        keys |= {"fleet": list(map(_dump_vehicle, problem.fleet))} if problem.fleet else {}
         keys["instance"] = _dump_instance(problem.instance)
     return {"kind": problem.kind, **keys}
 
 
 def question_in(stored: dict[str, Any]) -> dict[str, Any]:
-    """A stored problem without the account of its reading, which changes no answer."""
+    """A stored problem without what changes no answer, such as the account of its reading."""
     if "instance" not in stored:
         return stored
-    own = {key: value for key, value in stored["instance"].items() if key != "account"}
+    has_fleet = stored["kind"] == "routing" or "fleet" in stored
+    idle = {"account", *(() if has_fleet else _FOR_FLEETS)}
+    own = {key: value for key, value in stored["instance"].items() if key not in idle}
     return stored | {"instance": own}
 
 
@@ -48,7 +55,9 @@ def load_problem(data: dict[str, Any]) -> Problem:
     kind = problem_class(keys.pop("kind", None))
     try:
         if issubclass(kind, RoutingProblem):
-            keys["instance"] = _load_instance(dict(keys["instance"]))
+            keys["instance"] = instance = _load_instance(dict(keys["instance"]))
+            if keys.get("fleet"):
+                keys["fleet"] = [_load_vehicle(own, len(instance)) for own in keys["fleet"]]
     except (KeyError, TypeError, ValueError, AttributeError, zlib.error) as error:
         raise InputError(f"the stored instance is damaged: {error}") from None
     return kind(**keys)
@@ -56,10 +65,14 @@ def load_problem(data: dict[str, Any]) -> Problem:
 
 def _dump_instance(instance: Instance) -> dict[str, Any]:
     data = {field.name: getattr(instance, field.name) for field in fields(instance)}
-    data["distances"] = _dump_distances(instance)
+    data["distances"] = _dump_matrix(instance.distances, instance.coordinates)
     data["allowed_depots"] = [[stop, list(own)] for stop, own in instance.allowed_depots.items()]
     data["columns"] = {name: _listed(values) for name, values in instance.columns.items()}
-    data["clock_times"] = instance.clock_times or None
+    data["lengths"] = None if instance.lengths is None else _dump_matrix(instance.lengths)
+    data["skills"] = [[stop, list(own)] for stop, own in instance.skills.items()]
+    data["windows"] = [[stop, _listed(np.array(own))] for stop, own in instance.windows.items()]
+    data["fleet"] = list(map(_dump_vehicle, instance.fleet))
+    data |= {name: data[name] or None for name in _UNLESS_EMPTY}
     data["account"] = _ACCOUNT.dump_python(instance.account, mode="json")
     return {
         name: _listed(value) if isinstance(value, np.ndarray) else value
@@ -74,33 +87,50 @@ def _load_instance(data: dict[str, Any]) -> Instance:
         data[name] = _unlisted(data[name])
     data["allowed_depots"] = dict(data.get("allowed_depots", ()))
     data["account"] = _ACCOUNT.validate_python(data.get("account", {}))
-    stored, size = data["distances"], len(data["ids"])
-    if isinstance(stored, list):
-        data["distances"] = _unlisted(stored)
-    elif "euclidean" in stored:
-        points = np.array(data["coordinates"], dtype=float).reshape(size, 2)
-        data["distances"] = _ROUNDINGS[stored["euclidean"]](_euclidean(points, points))
-    else:
-        raw = zlib.decompressobj().decompress(base64.b64decode(stored["packed"]), 8 * size * size)
-        data["distances"] = np.frombuffer(raw, dtype="<f8").reshape(size, size)
+    size = len(data["ids"])
+    data["distances"] = _load_matrix(data["distances"], size, data.get("coordinates"))
+    if "lengths" in data:
+        data["lengths"] = _load_matrix(data["lengths"], size)
+    data["skills"] = dict(data.get("skills", ()))
+    data["windows"] = dict(data.get("windows", ()))
     return Instance(**data)
 
 
-def _dump_distances(instance: Instance) -> Any:
+def _dump_vehicle(vehicle: Vehicle) -> dict[str, Any]:
+    keys = vehicle.model_dump(mode="json", exclude={"matrix"}, exclude_unset=True)
+    return keys if vehicle.matrix is None else keys | {"matrix": _dump_matrix(vehicle.matrix)}
+
+
+def _load_vehicle(keys: dict[str, Any], size: int) -> dict[str, Any]:
+    """Its matrix is made an array here, so that a stored problem can never name a file."""
+    if not isinstance(keys, dict):
+        raise TypeError("a vehicle should be a table of keys")
+    return keys | {"matrix": _load_matrix(keys["matrix"], size)} if "matrix" in keys else keys
+
+
+def _dump_matrix(matrix: Floats, points: Floats | None = None) -> Any:
     """Rows if there are few, else the rule that gives them, else their compressed bytes."""
-    distances, points = instance.distances, instance.coordinates
-    if len(instance) <= _LISTED_UP_TO:
-        return _listed(distances)
+    if len(matrix) <= _LISTED_UP_TO:
+        return _listed(matrix)
     if points is not None:
         for name, rounding in _ROUNDINGS.items():
             blocks = (slice(first, first + 64) for first in range(0, len(points), 64))
             if all(
-                np.array_equal(rounding(_euclidean(points[b], points)), distances[b])
-                for b in blocks
+                np.array_equal(rounding(_euclidean(points[b], points)), matrix[b]) for b in blocks
             ):
                 return {"euclidean": name}
-    packed = zlib.compress(distances.astype("<f8").tobytes(), level=int(len(instance) <= 500))
+    packed = zlib.compress(matrix.astype("<f8").tobytes(), level=int(len(matrix) <= 500))
     return {"packed": base64.b64encode(packed).decode("ascii")}
+
+
+def _load_matrix(stored: Any, size: int, coordinates: Any = None) -> Floats:
+    if isinstance(stored, list):
+        return _unlisted(stored)
+    if "euclidean" in stored:
+        points = np.array(coordinates, dtype=float).reshape(size, 2)
+        return _ROUNDINGS[stored["euclidean"]](_euclidean(points, points))
+    raw = zlib.decompressobj().decompress(base64.b64decode(stored["packed"]), 8 * size * size)
+    return np.frombuffer(raw, dtype="<f8").reshape(size, size)
 
 
 def _euclidean(tails: Floats, heads: Floats) -> Floats:

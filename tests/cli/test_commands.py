@@ -93,7 +93,7 @@ def test_a_client_out_of_reach_is_named(config, capsys):
         (DISTANCE + "closed = yes", "job.toml.*line 5"),
         (DISTANCE.replace("stops.csv", "gone.csv"), "gone.csv"),
         (DISTANCE.replace("distance", "distanse"), "did you mean 'distance'"),
-        ("", "key 'kind' is missing"),
+        ("", "key 'instance' is missing"),
     ],
 )
 def test_a_bad_config_gets_its_place_and_remedy(config, capsys, text, words):

@@ -173,3 +173,9 @@ def test_people_see_clock_times_and_results_hold_minutes(tmp_path):
     assert [line.split(",")[-1] for line in sheet[1:]] == ["08:00", "08:15", "08:30"]
     late = routebound.solve(CapacitatedRouting(Instance.from_matrix([[0, 75], [9, 0]], **times)))
     assert "before 09:15, but its limit is 09:00" in late.message
+
+
+def test_arrays_of_durations_become_minutes_beside_clock_times():
+    times, service = (np.array(own, "timedelta64[s]") for own in ([[0, 90], [90, 0]], [0, 300]))
+    instance = Instance.from_matrix(times, service=service, deadline=["17:00", "9:00"])
+    assert (instance.distances[0, 1], instance.service[1]) == (1.5, 5)

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import routebound
-from routebound import CapacitatedRouting, Instance
-from routebound.base.errors import InputError
+from routebound import CapacitatedRouting, Instance, solve
 from routebound.problems.plan import Plan, Route
 from tests.cvrp_cases import on_points
 
@@ -54,9 +53,9 @@ def test_windows_are_obeyed(formulation):
             assert instance.release[at] <= arrival <= instance.deadline[at]
 
 
-def test_a_regret_column_is_refused_by_name():
-    with pytest.raises(InputError, match="max_regret"):
-        CapacitatedRouting(Instance(np.ones((2, 2)), max_regret=[0, 1]))
+def test_a_regret_column_is_obeyed():
+    line = Instance.from_coordinates([(0, 0), (1, 0), (0, 1)], max_regret=[0, 0.5, 0.5])
+    assert solve(CapacitatedRouting(line)).objective == 4
 
 
 def test_loads_that_the_evaluator_accepts_are_not_called_infeasible():

@@ -84,7 +84,7 @@ def test_a_factor_limits_arrival_over_direct_time():
         (FleetRegret, {"vehicles": 1, "minimize": "mean"}, "sum_factor"),
         (FleetRegret, {"vehicles": 1, "weights": "unit"}, "contradict"),
         (FleetRegret, {"vehicles": 1, "minimize": "sum_factor", "weights": "age"}, "no 'age'"),
-        (FleetRegret, {"vehicles": 1, "max_regret": 3}, "unknown key"),
+        (FleetRegret, {"vehicles": 1, "budget": 3}, "unknown key"),
     ],
 )
 def test_bad_keys_are_explained(kind, keys, words):

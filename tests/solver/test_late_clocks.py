@@ -8,7 +8,6 @@ import pytest
 from routebound import (
     CapacitatedRouting,
     DistanceRouting,
-    InputError,
     Instance,
     Orienteering,
     RegretRouting,
@@ -54,9 +53,9 @@ def test_messages_give_moments_on_the_instances_clock_and_durations_as_they_are(
     assert "before 1700000021.1, but its limit is 1700000020" in problem.obstacle()
 
 
-def test_regret_still_needs_a_start_at_zero():
-    with pytest.raises(InputError, match="release"):
-        RegretRouting(Instance(PAIR, release=[EPOCH] * 2), max_regret=1)
+def test_regret_counts_from_the_departure():
+    result = solve(RegretRouting(Instance(PAIR, release=[EPOCH] * 2), max_regret=1))
+    assert (result.routes[0].departure, result.routes[0].regrets) == (EPOCH, (0,))
 
 
 @pytest.mark.parametrize("start", [EPOCH, 0])

@@ -97,7 +97,8 @@ def test_a_stop_that_only_a_marker_reaches(kind, capacity, marker):
     problem = kind(Instance(times, demand=demand), capacity=capacity)
     result = solve(problem, threads=1)
     assert result.objective == result.bound == pytest.approx(brute.optimum(problem), rel=1e-7)
-    assert f"{marker:g} the short legs may not count; if it marks a missing road" in result.message
+    (warning,) = result.warnings
+    assert f"{marker:g} the short legs may not count; if it marks a missing road" in warning
 
 
 @pytest.mark.parametrize("marker", [1e15, 1e30])
@@ -124,7 +125,7 @@ def test_markers_that_can_be_avoided_change_no_bound():
         )
         for far in (1e30, math.inf)
     )
-    assert (marked.status, marked.objective, marked.message) == ("optimal", missing.objective, None)
+    assert (marked.status, marked.objective, marked.warnings) == ("optimal", missing.objective, ())
     assert marked.relaxation.bound == pytest.approx(missing.relaxation.bound)
 
 

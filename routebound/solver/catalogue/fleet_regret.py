@@ -16,6 +16,7 @@ METHODS: tuple[Method, ...] = (
         "Set partitioning over ng-routes; for a maximum, inside a search on the limit",
         guarantee="exact",
         size="proofs to about 100 clients, 15 a route",
+        general=True,
     ),
     Method(
         "formulation",

@@ -2,7 +2,7 @@
 
 from routebound.solver.method import Method
 
-_KINDS = ("regret", "distance", "latency", "cvrp", "orienteering")
+_KINDS = ("routing", "regret", "distance", "latency", "cvrp", "orienteering")
 
 FORMULATIONS = (
     Method(
@@ -14,6 +14,7 @@ FORMULATIONS = (
         source="Baldacci, Mingozzi, Roberti; Pecin, Pessoa, Poggi, Uchoa",
         guarantee="exact",
         size="proofs to about 100 clients, bounds to thousands",
+        general=True,
     ),
 )
 ROUNDINGS = (
@@ -25,6 +26,7 @@ ROUNDINGS = (
         "Commits to the most used route and prices the rest again",
         size="1,000 clients",
         formulations=("routes",),
+        general=True,
     ),
     Method(
         "rounding",
@@ -34,5 +36,6 @@ ROUNDINGS = (
         "The integer program over the generated routes",
         size="200 clients",
         formulations=("routes",),
+        general=True,
     ),
 )

@@ -15,8 +15,9 @@ METHODS: tuple[Method, ...] = (
         "search",
         "route_search",
         "routebound.search.routes:RouteSearch",
-        ("regret", "distance", "cvrp"),
+        ("routing", "regret", "distance", "cvrp"),
         "Local search on PyVRP's moves, in turns with string removals",
         size="several thousand clients",
+        general=True,
     ),
 )

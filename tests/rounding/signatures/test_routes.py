@@ -15,6 +15,7 @@ from routebound import (
     LatencyRouting,
     Orienteering,
     RegretRouting,
+    Routing,
 )
 from routebound.base.clock import Clock
 from routebound.engine import Generation
@@ -24,11 +25,12 @@ from tests.brute import feasible_routes
 from tests.signatures import is_fractional, pins, relaxed
 from tests.support import random_matrix
 
-KINDS = ("regret", "distance", "latency", "cvrp", "orienteering")
+KINDS = ("routing", "regret", "distance", "latency", "cvrp", "orienteering")
 CASES = {
     "regret": (1433, RegretRouting, {"max_regret": 8}),
     "distance": (367, DistanceRouting, {"max_length": 25}),
     "latency": (245, LatencyRouting, {"vehicles": 3}),
+    "routing": (105, Routing, {}),
     "cvrp": (105, CapacitatedRouting, {}),
     "orienteering": (224, Orienteering, {"budget": 30, "closed": True, "vehicles": 2}),
     "fleet_regret": (68, FleetRegret, {"vehicles": 3, "minimize": "sum"}),

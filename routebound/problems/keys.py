@@ -1,0 +1,136 @@
+"""The keys that every routing kind takes, and what they leave of the instance."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from pkgutil import resolve_name
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveInt
+
+from routebound.base.arrays import Floats
+from routebound.base.checked import Checked
+from routebound.base.errors import InputError
+from routebound.problems.instance import Instance, NodeId
+from routebound.problems.vehicle import Vehicle
+
+IGNORABLE = (
+    "allowed_depots",
+    "budget",
+    "deadline",
+    "max_length",
+    "max_regret",
+    "max_ride",
+    "penalty",
+    "release",
+    "service",
+    "skills",
+    "vehicles",
+    "vehicles_per_depot",
+    "windows",
+)
+_ONCE_REFUSED = ("edge_weight_unit_of_measurement", "edge_weight_unit", "time_window")
+"""What is read now, and a stored config may still ignore."""
+
+Capacity = NonNegativeFloat | tuple[NonNegativeFloat, ...] | dict[str, NonNegativeFloat]
+
+
+class RoutingKeys(Checked):
+    """docs/routing.md explains each."""
+
+    kind: ClassVar[str]
+
+    instance: Instance
+    depots: tuple[NodeId, ...] | None = Field(None, min_length=1)
+    """Every other node is a client, unless a vehicle starts or ends there."""
+    capacity: Capacity | Literal["file", "none"] = "file"
+    """A list gives each vehicle at a depot its own. A table is by load column."""
+    demands: Literal["file", "unit"] = "file"
+    ignore: tuple[str, ...] = ()
+    """Constraints of the file to leave out, by name."""
+    fleet: tuple[Vehicle, ...] | None = Field(None, min_length=1)
+    vehicles: PositiveInt | Literal["file", "none"] = "file"
+    """At most this many, from any depot."""
+    vehicles_per_depot: PositiveInt | Literal["file", "none"] = "file"
+    max_length: NonNegativeFloat | Literal["file", "none"] = "file"
+    """The longest that a route may take, service and waiting included."""
+    closed: bool | None = None
+    direction: Literal["outbound", "inbound"] = "outbound"
+    max_ride: NonNegativeFloat | None = None
+    max_regret: NonNegativeFloat | None = None
+    split: bool = False
+
+    def __init__(self, instance: Instance, **keys: Any) -> None:
+        if keys.get("fleet") is not None and isinstance(instance, Instance):
+            keys["fleet"] = _as_fleet(keys["fleet"], instance)
+        super().__init__(**{"instance": instance} | keys)
+        for name in self.ignore:
+            if name not in (*IGNORABLE, *_ONCE_REFUSED, *instance.unsupported):
+                names = ", ".join((*IGNORABLE, *instance.unsupported))
+                raise InputError(f"ignore: '{name}' is not a constraint; choose from {names}")
+
+    @property
+    def is_inbound(self) -> bool:
+        """Whether routes are driven towards the depot, so that the rules run them backwards."""
+        return self.direction == "inbound"
+
+    def stated(self, name: str) -> Any:
+        """The instance's field, or None if it is ignored."""
+        names = {name, "time_window"} if name == "windows" else {name}
+        return getattr(self.instance, name) if names.isdisjoint(self.ignore) else None
+
+    def limit(self, name: str) -> Any:
+        """A limit that a key may set, lift with "none", or leave to the file."""
+        given = getattr(self, name)
+        return self.stated(name) if given == "file" else None if given == "none" else given
+
+    def by_node(self, name: str, default: float, size: int) -> Floats:
+        """A field of the instance, for rules that may have a node more."""
+        values = np.full(size, default)
+        if (stated := self.stated(name)) is not None:
+            values[: len(stated)] = stated
+        return values
+
+    def refuse(self, *names: str) -> None:
+        """Refuse by name those of the file's constraints that this kind cannot obey."""
+        for name in names:
+            stated, idle = self.stated(name), 0.0 if name in ("release", "service") else math.inf
+            if isinstance(stated, Mapping):
+                stated = stated or None
+            if stated is not None and np.any(stated != idle):
+                raise self.refusal(name)
+
+    def refusal(self, name: str) -> InputError:
+        is_general = name in (*IGNORABLE, *self.instance.in_fleet) and name != "budget"
+        remedy = 'set kind = "routing", or ' * (is_general and self.kind != "routing")
+        return InputError(
+            f"the instance states {name}, which kind '{self.kind}' cannot obey with these keys; "
+            f"{remedy}to plan without that rule, set ignore = {json.dumps([*self.ignore, name])}"
+        )
+
+
+def _as_fleet(given: Any, instance: Instance) -> Any:
+    """Vehicles from a file, from tables of keys or as they are, each with its matrix as an array.
+
+    Reading is a layer above this one, so it is looked up by name.
+    """
+    if isinstance(given, str | os.PathLike):
+        given = resolve_name("routebound.formats.fleet:read_fleet")(given)
+    if isinstance(given, Vehicle | Mapping):
+        given = [given]
+    if not isinstance(given, list | tuple):
+        return given
+    vehicles = []
+    for number, one in enumerate(given, start=1):
+        try:
+            vehicle = Vehicle(**one) if isinstance(one, Mapping) else one
+            if isinstance(vehicle, Vehicle) and vehicle.matrix is not None:
+                as_times = resolve_name("routebound.formats.fleet:own_times")
+                vehicle = vehicle.replace(matrix=as_times(vehicle.matrix, instance))
+        except InputError as error:
+            name = one.get("name") if isinstance(one, Mapping) else one.name
+            raise InputError(f"fleet, vehicle {f'{name!r}' if name else number}: {error}") from None
+        vehicles.append(vehicle)
+    return tuple(vehicles)

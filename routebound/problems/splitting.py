@@ -1,0 +1,78 @@
+"""The key `split`: a stop with more load than any vehicle becomes several clients at one place."""
+
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from routebound.base.arrays import Floats, Ints
+from routebound.base.tolerances import loosened
+from routebound.problems.instance import MAX_NODES, check_size
+from routebound.problems.rules import Costs, Rules
+
+Part = TypeVar("Part")
+_SHARED_OUT = ("waiting", "prize", "penalty", "per_visit")
+
+
+def with_split_stops(rules: Rules) -> Rules:
+    """Full loads of the largest vehicles are taken off a stop until the rest fits one vehicle.
+
+    Each part has the stop's service time and limits, and its share of any weight or penalty.
+    """
+    loads = np.array([rules.demand, *rules.loads])
+    parts = {int(client): _parts(rules, int(client), loads[:, client]) for client in rules.clients}
+    copies = [client for client, own in parts.items() for _ in own[1:]]
+    if not copies:
+        return rules
+    size = len(rules.ids)
+    check_size(size + len(copies))
+    nodes = np.append(np.arange(size), copies)
+    divided = np.hstack([loads, np.transpose([part for own in parts.values() for part in own[1:]])])
+    divided[:, list(parts)] = np.transpose([own[0] for own in parts.values()])
+    totals = loads.sum(axis=0)[nodes]
+    shares = np.divide(divided.sum(axis=0), totals, out=np.ones(len(nodes)), where=totals > 0)
+    return replace(
+        _copied(replace(rules, clients=np.arange(size)), nodes),
+        ids=tuple(rules.ids[node] for node in nodes),
+        clients=np.append(rules.clients, np.arange(size, len(nodes))),
+        fleets=tuple(_copied(fleet, nodes) for fleet in rules.fleets),
+        costs=_shared_out(rules.costs, nodes, shares),
+        then=tuple(_shared_out(costs, nodes, shares) for costs in rules.then),
+        demand=divided[0],
+        loads=tuple(divided[1:]),
+        windows={at: rules.windows[node] for at, node in enumerate(nodes) if node in rules.windows},
+        copies=tuple(copies),
+    )
+
+
+def _parts(rules: Rules, client: int, load: Floats) -> list[Floats]:
+    fleets = [fleet for fleet in rules.fleets if fleet.serves[client] and fleet.vehicles != 0]
+    sizes = np.array([(fleet.capacity, *fleet.capacities) for fleet in fleets])
+    parts: list[Floats] = []
+    left = [MAX_NODES if fleet.vehicles is None else fleet.vehicles for fleet in fleets]
+    for _ in range(MAX_NODES if fleets else 0):
+        free = np.flatnonzero(left) if any(left) else np.arange(len(fleets))
+        if (load <= loosened(sizes[free])).all(axis=1).any():
+            break
+        taken = np.minimum(sizes[free], load)
+        best = int(taken.sum(axis=1).argmax())
+        if not taken[best].any():
+            break
+        parts.append(taken[best])
+        load, left[free[best]] = load - taken[best], max(0, left[free[best]] - 1)
+    return [*parts, load]
+
+
+def _copied(holder: Part, nodes: Ints) -> Part:
+    """A dataclass whose arrays, which are all by node, have these nodes."""
+    changes: dict[str, Any] = {}
+    for own in fields(holder):  # type: ignore[arg-type]
+        if isinstance(array := getattr(holder, own.name), np.ndarray):
+            changes[own.name] = array[np.ix_(*[nodes] * array.ndim)]
+    return replace(holder, **changes)  # type: ignore[type-var]
+
+
+def _shared_out(costs: Costs, nodes: Ints, shares: Floats) -> Costs:
+    costs = _copied(costs, nodes)
+    present = (name for name in _SHARED_OUT if getattr(costs, name) is not None)
+    return replace(costs, **{name: getattr(costs, name) * shares for name in present})
