@@ -7,10 +7,12 @@ the duration shrink as the departure is put off, and the moments themselves grow
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 from routebound.base.tolerances import loosened
-from routebound.problems.plan import Route
+from routebound.problems.driving import drive_from
+from routebound.problems.plan import Route, Schedule
 from routebound.problems.rules import Costs, Rules
 
 
@@ -52,6 +54,14 @@ def spans(rules: Rules, route: Route) -> list[Span]:
     found = [new for old in found for new in _extended(old, leg, ((0.0, fleet.latest_finish),))]
     rides = [math.inf] * len(route.stops) if fleet.ride is None else fleet.ride[list(route.stops)]
     return [span.within([*rides, fleet.max_duration]) for span in found]
+
+
+def driven(rules: Rules, route: Route, span: Span) -> Schedule:
+    """From the span's first departure, and in its own windows, though that very departure may
+    just catch earlier ones."""
+    pairs = zip(span.offsets, span.floors, strict=True)
+    *arrivals, finish = (max(span.first + offset, floor) for offset, floor in pairs)
+    return replace(drive_from(rules, route, span.first), arrivals=tuple(arrivals), finish=finish)
 
 
 def best_for(route: Route, costs: Costs, span: Span) -> Span:

@@ -48,7 +48,7 @@ def value_of(rules: Rules, costs: Costs, schedules: Sequence[Schedule]) -> float
     """An objective's value for a whole plan."""
     shares = [route_cost(rules, schedule, costs) for schedule in schedules]
     if costs.worst:
-        return max(shares, default=0.0)
+        return float(max(shares, default=0.0))
     if costs.penalty is not None:
         left_out = np.ones(len(rules.ids), dtype=bool)
         left_out[[stop for schedule in schedules for stop in schedule.route.stops]] = False
@@ -81,7 +81,7 @@ def _narrowed(
     rules: Rules, routes: Sequence[Route], costs: Costs, options: list[list[Span]]
 ) -> list[list[Span]]:
     def value(route: Route, span: Span) -> float:
-        return route_cost(rules, drive_from(rules, route, span.first), costs)
+        return route_cost(rules, departures.driven(rules, route, span), costs)
 
     pairs = list(zip(routes, options, strict=True))
     if costs.worst:
