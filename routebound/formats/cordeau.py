@@ -7,6 +7,7 @@ import numpy as np
 
 from routebound.formats.draft import Draft
 from routebound.formats.lines import Line, check_count, check_windows, leading_ids, records
+from routebound.problems.vehicle import Vehicle
 
 _MULTI_DEPOT = (2, 6)
 _FIRST_WITH_WINDOWS = 4
@@ -46,6 +47,8 @@ def parse_cordeau(lines: list[Line], has_suffix: bool) -> Draft:
         stated |= {"depots": stated["ids"][clients:], "vehicles_per_depot": vehicles}
     else:
         stated["vehicles"] = vehicles
+    if kind not in _UNSUPPORTED and stated["unsupported"] and len(limits) == depots:
+        stated |= {"fleet": _fleet(limits, stated), "in_fleet": stated["unsupported"]}
     return Draft.of_points(**stated)
 
 
@@ -82,6 +85,15 @@ def _limits(lines: list[Line], windows: bool, unsupported: str | None) -> dict[s
         names.append("max_duration")
         duration = None
     return {"max_length": duration, "capacity": capacity, "unsupported": tuple(names)}
+
+
+def _fleet(limits: list[Line], stated: dict[str, Any]) -> tuple[Vehicle, ...]:
+    """A type at each depot, with that depot's own limits."""
+    count, rows = stated.get("vehicles_per_depot"), records(limits, "duration", "capacity").tolist()
+    return tuple(
+        Vehicle(start=depot, count=count, capacity=capacity or None, max_duration=duration or None)
+        for depot, (duration, capacity) in zip(stated["depots"], rows, strict=True)
+    )
 
 
 def _orienteering(stated: dict[str, Any]) -> Draft:

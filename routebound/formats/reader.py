@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from routebound.base.errors import InputError
-from routebound.formats import chao, cordeau, osrm, road, solomon, stops
+from routebound.formats import chao, cordeau, golden, osrm, park, road, solomon, stops
 from routebound.formats.draft import Draft
 from routebound.formats.keywords import has_keywords
 from routebound.formats.lines import split_lines
@@ -27,16 +27,18 @@ def read(
     encoding: str | None = None,
     time_format: str | None = None,
     matrix_unit: str | None = None,
+    school: int | str | None = None,
 ) -> Instance:
     """Read an instance in any of the formats of docs/files.md, which explains the keys.
 
     `distances` is "file" (the format's own rule), "exact", "round", "floor" or "tenths". `matrix`
     names a separate table of travel times. `speed`, per hour, turns distances into minutes.
-    `columns` says which column is which, as in `{"demand": "Pupils"}`.
+    `columns` says which column is which, as in `{"demand": "Pupils"}`. `school` picks one school
+    from the files of Park, Tae and Kim.
     """
     check_measure(distances, speed)
     options = Options({} if columns is None else columns, encoding, time_format, matrix_unit)
-    draft = _read_draft(path, options)
+    draft = _read_draft(path, options) if school is None else park.read_school(path, school)
     if matrix is not None:
         draft = draft.with_matrix(read_matrix(matrix, draft, options), speed)
     with naming(path):
@@ -78,6 +80,8 @@ def _parse(text: str, suffix: str, options: Options) -> Draft:
         return chao.parse_single(lines)
     if cordeau.is_cordeau(lines):
         return cordeau.parse_cordeau(lines, has_suffix=bool(suffix))
+    if golden.is_golden(lines):
+        return golden.parse_golden(lines)
     if road.is_dlp(lines):
         return road.parse_dlp(lines)
     return stops.parse_stops(text, options)

@@ -12,6 +12,7 @@ from routebound.formats.lines import Line, check_count, leading_ids, records
 from routebound.formats.tables.cells import Row, as_text
 from routebound.formats.tables.stop_table import StopTable
 from routebound.formats.tables.table import Table
+from routebound.problems.vehicle import Vehicle
 
 
 def parse_loggibud(document: Any) -> Draft:
@@ -48,8 +49,8 @@ def is_dlp(lines: list[Line]) -> bool:
 def parse_dlp(lines: list[Line]) -> Draft:
     """The sizes, the vehicle types, the depot, the matrix, and each client's demand.
 
-    The types differ in capacity and cost, which no kind can state. If `mixed_fleet` is ignored,
-    any number of the largest type is left.
+    The matrix is in metres, and the costs are by the kilometre. If `mixed_fleet` is ignored, any
+    number of the largest type is left.
     """
     header, *rest = (Line(line.number, line.text.split("//")[0]) for line in lines)
     clients = header.size(header.words[0], "the number of clients")
@@ -70,6 +71,17 @@ def parse_dlp(lines: list[Line]) -> Draft:
         "demand": np.append(0.0, table[table[:, 0].argsort(), 1]),
         "capacity": fleet[:, 1].max(),
         "unsupported": ("mixed_fleet",),
+        "in_fleet": ("mixed_fleet",),
+        "fleet": tuple(
+            Vehicle(
+                count=line.whole(line.words[0], "the number of vehicles"),
+                capacity=capacity,
+                fixed_cost=fixed,
+                distance_cost=rate / 1000,
+            )
+            for line, (_, capacity, fixed, rate) in zip(rest, fleet.tolist(), strict=False)
+        ),
     }
     section = [header, *weights]
-    return Draft(stated, lambda: explicit_matrix(section, Line(0, ""), clients + 1))
+    draft = Draft(stated, lambda: explicit_matrix(section, Line(0, ""), clients + 1))
+    return draft.noting("The matrix is in metres, and the vehicles' costs are by the kilometre.")

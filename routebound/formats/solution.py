@@ -19,20 +19,22 @@ from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.rules import Rules
 
 _ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
+_TYPES = re.compile(r"types\b\s*:?(.*)", re.IGNORECASE)
 _DEPOTS = re.compile(r"depots\b\s*:?(.*)", re.IGNORECASE)
 
 
 class _Trip(NamedTuple):
-    """A route as a file has it, perhaps without its depot."""
+    """A route as a file has it, perhaps without its depot and its type of vehicle."""
 
     depot: int | None
     stops: tuple[int, ...]
+    fleet: int | None = None
 
 
 def read_solution(path: PathLike, problem: Problem) -> Plan:
     """A plan from a `.sol` file, a TSPLIB or OPLib tour, or one of Cordeau's `.res` files.
 
-    Routes that name no depot get the cheapest depots that the rules and the fleet limits allow.
+    Routes that name no depot or vehicle get the cheapest that the rules and the fleet limits allow.
     The plan may still be infeasible: that is for `problem.evaluate` to say.
     """
     routing = _routing(problem)
@@ -43,12 +45,12 @@ def read_solution(path: PathLike, problem: Problem) -> Plan:
         elif len(lines) > 1 and lines[0].is_numeric and lines[1].is_numeric:
             trips = [_cordeau_trip(line, routing) for line in lines[1:]]
         else:
-            trips = _listed_trips(lines, routing.rules)
+            trips = _by_number(_listed_trips(lines, routing.rules), routing)
     return Plan(_assign_fleets(routing.rules, [trip for trip in trips if trip.stops]))
 
 
 def write_solution(path: PathLike, problem: Problem, plan: Plan) -> None:
-    """Write a `.sol` file. With several depots, a line `Depots` gives that of each route."""
+    """Write a `.sol` file. Lines `Depots` and `Types` give each route's, if there is a choice."""
     rules = _routing(problem).rules
     evaluation = problem.evaluate(plan)
     if len(evaluation.schedules) != len(plan.routes):
@@ -60,6 +62,8 @@ def write_solution(path: PathLike, problem: Problem, plan: Plan) -> None:
     ]
     if len(rules.depots) > 1:
         lines.append("Depots" + "".join(f" {rules.fleets[route.fleet].depot}" for route in routes))
+    if len(rules.fleets) > len(rules.depots):
+        lines.append("Types" + "".join(f" {route.fleet + 1}" for route in routes))
     lines.append(f"Cost {evaluation.objective:.15g}")
     write_text(Path(path), "\n".join(lines) + "\n")
 
@@ -71,16 +75,20 @@ def _routing(problem: Problem) -> RoutingProblem:
 
 
 def _listed_trips(lines: list[Line], rules: Rules) -> list[_Trip]:
-    trips, depot_line = [], None
+    trips, depot_line, type_line = [], None, None
     for line in lines:
         if route := _ROUTE.match(line.text):
             trips.append(_trip(_positions(Line(line.number, route[1]), rules), rules))
         elif depots := _DEPOTS.match(line.text):
             depot_line = Line(line.number, depots[1])
+        elif types := _TYPES.match(line.text):
+            type_line = Line(line.number, types[1])
         elif re.match(r"route\s*[#\d:]|[^a-z]", line.text, re.IGNORECASE):
             raise line.fault(f"{quoted(line.text)} is no route; write it as Route #1: 4 2 7")
     if not trips and not any(line.text.lower().startswith("cost") for line in lines):
         raise InputError("it holds no routes; write each on a line such as Route #1: 4 2 7")
+    if type_line is not None:
+        trips = _typed(trips, type_line, rules)
     if depot_line is None:
         return trips
     homes = _positions(depot_line, rules)
@@ -89,7 +97,34 @@ def _listed_trips(lines: list[Line], rules: Rules) -> list[_Trip]:
         if home not in rules.depots:
             numbers = ", ".join(map(str, rules.depots))
             raise depot_line.fault(f"{home} is not a depot; the depots' numbers are {numbers}")
-    return [_Trip(home, trip.stops) for home, trip in zip(homes, trips, strict=True)]
+    return [trip._replace(depot=home) for home, trip in zip(homes, trips, strict=True)]
+
+
+def _typed(trips: list[_Trip], line: Line, rules: Rules) -> list[_Trip]:
+    types = [line.whole(word, "a type") for word in line.words]
+    check_count(line, len(types), len(trips), "routes")
+    for number in types:
+        if not 1 <= number <= len(rules.fleets):
+            raise line.fault(
+                f"{number} is no type of vehicle; number them from 1 to {len(rules.fleets)}, or "
+                "remove the line"
+            )
+    return [trip._replace(fleet=number - 1) for number, trip in zip(types, trips, strict=True)]
+
+
+def _by_number(trips: list[_Trip], problem: RoutingProblem) -> list[_Trip]:
+    """For the fleet of an instance's own file, a plan that lists every vehicle, or some that are
+    idle, gives route k to vehicle k."""
+    fleet = problem.instance.fleet if problem.obeys_fleet_of_file and not problem.fleet else ()
+    is_placed = any((trip.depot, trip.fleet) != (None, None) for trip in trips)
+    if is_placed or len(fleet) != len(problem.rules.fleets):
+        return trips
+    ends = np.cumsum([np.inf if vehicle.count is None else vehicle.count for vehicle in fleet])
+    has_idle = not all(trip.stops for trip in trips)
+    if not (len(trips) == ends[-1] or (has_idle and len(trips) < ends[-1] < np.inf)):
+        return trips
+    types = np.searchsorted(ends, np.arange(len(trips)), side="right").tolist()
+    return [trip._replace(fleet=own) for own, trip in zip(types, trips, strict=True)]
 
 
 def _positions(line: Line, rules: Rules) -> list[int]:
@@ -133,6 +168,8 @@ def _assign_fleets(rules: Rules, trips: list[_Trip]) -> tuple[Route, ...]:
     """Match trips to vehicles with the fewest broken rules, and then at least cost."""
     if len(rules.fleets) == 1 or not trips:
         return tuple(Route(0, trip.stops) for trip in trips)
+    if all(trip.fleet is not None for trip in trips):
+        return tuple(Route(trip.fleet or 0, trip.stops) for trip in trips)
     from scipy.optimize import linear_sum_assignment
 
     costs, faults = np.array([_ratings(rules, trip) for trip in trips]).transpose(2, 0, 1)

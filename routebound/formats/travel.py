@@ -22,6 +22,7 @@ _ROUNDED = {
     "ceiling": "rounded up",
     "next": "rounded up",
     "tenths": "cut to one decimal",
+    "thousandths": "rounded to three decimals",
 }
 _USUAL_MINUTES = {"service": (0, 29), "deadline": (480, DAY)}
 """Where a column's largest value is more likely minutes than seconds."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from routebound.base.errors import InputError
-from routebound.formats import edge_weights
+from routebound.formats import edge_weights, vehicle_sections
 from routebound.formats.draft import Draft
 from routebound.formats.keywords import Keywords, parse_keywords
 from routebound.formats.lines import (
@@ -47,6 +47,7 @@ _PLAIN_TYPES = {
     *("TSP", "ATSP", "TOUR", "MTSP", "TSPTW", "OP", "TOP", "OPTW", "MLP", "TRP", "MTRP", "MTRPD"),
     *("VRP", "CVRP", "ACVRP", "DVRP", "DCVRP", "ADCVRP", "MDVRP", "VRPTW", "CVRPTW", "MDVRPTW"),
     "CCVRP",
+    *vehicle_sections.DIALECTS,
 }
 """All that these say is in the file's keys and sections, or in the kind that the user chooses."""
 _TYPES_THAT_ADD_RULES = {
@@ -70,6 +71,7 @@ _TYPES_WITH_MORE_TO_STATE = {
 def parse_tsplib(lines: list[Line]) -> Draft:
     """Every key and section is obeyed, or is a mere remark, or is listed as unsupported."""
     file = parse_keywords(lines)
+    whole = Keywords(dict(file.keys), dict(file.sections))
     if file.sections.keys() - {"DEPOT"} in ({name} for name in _TOUR_SECTIONS):
         raise InputError("it holds a tour, not an instance; name the instance's own file")
     ids, kind = _ids(file), file.take_word("TYPE")
@@ -90,7 +92,10 @@ def parse_tsplib(lines: list[Line]) -> Draft:
                 "was left out; if there is none, write TYPE : VRP"
             )
         )
-    return replace(draft, stated=stated | draft.stated)
+    draft = replace(draft, stated=stated | draft.stated)
+    return vehicle_sections.with_vehicles(
+        vehicle_sections.in_dialect(draft, whole, kind.text), whole
+    )
 
 
 def read_tour(path: PathLike) -> tuple[NodeId, ...]:

@@ -24,6 +24,7 @@ _ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "ceiling": np.ceil,
     "next": lambda exact: np.floor(exact + 1.0),
     "tenths": lambda exact: np.floor(exact * 10) / 10,
+    "thousandths": lambda exact: np.floor(exact * 1000 + 0.5) / 1000,
 }
 _BLOCK = 32
 """Rows worked on at once, so that no temporary array is as large as the matrix."""

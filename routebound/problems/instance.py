@@ -85,7 +85,8 @@ class Instance:
     fleet: tuple[Vehicle, ...] = ()
     """The file's own types of vehicle, where the keys above cannot describe them."""
     in_fleet: tuple[str, ...] = ()
-    """Those of `unsupported` that `fleet` states, and that kind `routing` therefore obeys."""
+    """What kind `routing` alone obeys: those of `unsupported` that `fleet` states, and any field
+    that other kinds are not to see, such as a `penalty` that is also the `prize`."""
     default_depot: bool = False
     """Whether the first node is the depot only because none was named."""
 

@@ -33,6 +33,7 @@ IGNORABLE = (
 )
 _ONCE_REFUSED = ("edge_weight_unit_of_measurement", "edge_weight_unit", "time_window")
 """What is read now, and a stored config may still ignore."""
+_ALSO_LIFTED_BY = {"windows": "time_window", "skills": "vehicles_allowed_clients"}
 
 Capacity = NonNegativeFloat | tuple[NonNegativeFloat, ...] | dict[str, NonNegativeFloat]
 
@@ -78,7 +79,9 @@ class RoutingKeys(Checked):
 
     def stated(self, name: str) -> Any:
         """The instance's field, or None if it is ignored."""
-        names = {name, "time_window"} if name == "windows" else {name}
+        if name in self.instance.in_fleet and self.kind != "routing":
+            return None
+        names = {name, _ALSO_LIFTED_BY.get(name)}
         return getattr(self.instance, name) if names.isdisjoint(self.ignore) else None
 
     def limit(self, name: str) -> Any:

@@ -7,6 +7,16 @@ from routebound.base.errors import InputError
 from routebound.problems.keys import RoutingKeys
 from routebound.problems.vehicle import NOWHERE, Vehicle
 
+_LIFTS = {
+    **dict.fromkeys(("capacity", "other_capacity"), "capacity"),
+    **dict.fromkeys(("vehicles", "vehicles_per_depot"), "count"),
+    **dict.fromkeys(("max_length", "max_duration", "vehicles_max_duration"), "max_duration"),
+    "vehicles_max_distance": "max_distance",
+    "vehicles_fixed_cost": "fixed_cost",
+    "vehicles_unit_distance_cost": "distance_cost",
+}
+"""By the name of a file's constraint: the key of its vehicles that states it."""
+
 
 class Posting(NamedTuple):
     """A type of vehicle, with the positions between which it is driven."""
@@ -41,10 +51,8 @@ def depots_of(keys: RoutingKeys) -> list[int]:
 
 def listed_fleet(keys: RoutingKeys, shape: Shape) -> tuple[Vehicle, ...]:
     """The types that the key `fleet` lists, or else the file. None, if the plain keys apply."""
-    instance = keys.instance
     plain = [key for key in ("capacity", "vehicles_per_depot", "max_length") if _is_set(keys, key)]
-    is_ignored = not set(instance.in_fleet).isdisjoint(keys.ignore)
-    fleet = keys.fleet or (instance.fleet if shape.own_fleet and not is_ignored else ())
+    fleet = keys.fleet or (_fleet_of_file(keys) if shape.own_fleet else ())
     if fleet and plain:
         own = {"vehicles_per_depot": "count", "max_length": "max_duration"}.get(plain[0], plain[0])
         source = "fleet" if keys.fleet else "the file's own fleet"
@@ -66,6 +74,20 @@ def postings(keys: RoutingKeys, shape: Shape) -> list[Posting]:
         _posted(keys, shape, Posting(vehicle, None, None, name), depots[0])
         for vehicle, name in zip(fleet, names, strict=True)
     ]
+
+
+def _fleet_of_file(keys: RoutingKeys) -> tuple[Vehicle, ...]:
+    """Without what `ignore` lists, or a key lifts with "none"."""
+    if "mixed_fleet" in keys.ignore:
+        for name in (name for name in keys.instance.in_fleet if name not in keys.ignore):
+            raise keys.refusal(name)
+        return ()
+    names = [*keys.ignore, *(key for key in _LIFTS if getattr(keys, key, None) == "none")]
+    lifted = {_LIFTS[name] for name in names if name in _LIFTS}
+    if "vehicles_per_depot" not in names and keys.instance.vehicles_per_depot is not None:
+        lifted.discard("count")
+    defaults = {key: Vehicle.model_fields[key].default for key in lifted}
+    return tuple(vehicle.replace(**defaults) for vehicle in keys.instance.fleet)
 
 
 def _is_set(keys: RoutingKeys, key: str) -> bool:

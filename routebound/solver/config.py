@@ -19,7 +19,10 @@ from routebound.problems.problem import Problem, RoutingProblem
 from routebound.solver.settings import Settings
 
 Tables = dict[str, dict[str, Any]]
-_READ_KEYS = ("distances", "matrix", "speed", "columns", "encoding", "time_format", "matrix_unit")
+_READ_KEYS = (
+    *("distances", "matrix", "speed", "columns", "encoding", "time_format", "matrix_unit"),
+    "school",
+)
 _SLIPS = {
     "[“”„‘’]": "it has curly quotes; type straight ones",
     r"[^\S \t]|[\u200b\u2060\ufeff]": "it has a no-break or invisible space; type the line again",
