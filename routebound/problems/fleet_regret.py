@@ -44,6 +44,10 @@ class FleetRegret(RoutingProblem):
         return self.minimize in ("sum", "sum_factor")
 
     @property
+    def is_worst_case(self) -> bool:
+        return not self.fits_rules
+
+    @property
     def whole_costs(self) -> bool:
         if self.fits_rules:
             return self.rules.whole_costs

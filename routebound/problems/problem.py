@@ -1,6 +1,7 @@
 """What every problem kind offers, and what all routing kinds share."""
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
@@ -11,14 +12,14 @@ from pydantic import InstanceOf
 from routebound.base.arrays import Floats
 from routebound.base.checked import Checked
 from routebound.base.errors import InputError
-from routebound.problems import accounting
-from routebound.problems.evaluator import evaluate
+from routebound.problems import accounting, objectives
+from routebound.problems.evaluator import evaluate, value_of
 from routebound.problems.instance import Instance
 from routebound.problems.keys import RoutingKeys
 from routebound.problems.obstacles import find_obstacle, least_worst
-from routebound.problems.plan import Evaluation, Plan, Route
+from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.roster import Shape
-from routebound.problems.rules import Rules, folded, with_rides
+from routebound.problems.rules import Costs, Rules, folded, with_rides
 from routebound.problems.splitting import with_split_stops
 from routebound.problems.stating import check_direct_times, regret_allowance, state_rules
 
@@ -134,6 +135,21 @@ class RoutingProblem(RoutingKeys, Problem):
         """The times that a route's regrets are measured against, if results should show them."""
         is_limited = self.max_regret is not None or self.stated("max_regret") is not None
         return self.rules.direct if is_limited else None
+
+    @property
+    def is_worst_case(self) -> bool:
+        """Whether the objective is a maximum, which `worst` and `within` then describe."""
+        return self.rules.costs.worst is not None
+
+    def worst(self, schedules: Iterable[Schedule]) -> float:
+        return value_of(self.rules, self.rules.costs, list(schedules))
+
+    def within(self, limit: float) -> "RoutingProblem":
+        """The fewest routes whose `worst` is at most `limit`, with no limit on their total."""
+        rules = objectives.within(self.rules, limit)
+        fleets = rules.fleets if rules.fleets[1:] else (replace(rules.fleets[0], vehicles=None),)
+        costs = Costs(per_route=1.0)
+        return self.restated(replace(rules, fleets=fleets, costs=costs, then=(), vehicles=None))
 
     def restated(self, rules: Rules) -> "RoutingProblem":
         """Another question about the same stops, whose plans are plans of this one."""

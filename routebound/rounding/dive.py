@@ -19,6 +19,7 @@ from routebound.rounding.contract import Rounded
 _PRICING_ROUNDS = 8
 _SURE = 0.9
 _MIP_NODES = 200
+_NO_MASTER = "the bound needed no LP below the best plan's value"
 _NO_GUARANTEE = "a heuristic, with no worst-case ratio"
 
 
@@ -26,8 +27,8 @@ class Dive:
     """A dive. If it ends without a plan, the integer program over the routes that it has seen."""
 
     def round(self, problem: RoutingProblem, relaxation: Relaxation, context: Context) -> Rounded:
-        assert relaxation.generation is not None
-        root = relaxation.generation
+        if (root := relaxation.generation) is None:
+            return Rounded(None, reason=_NO_MASTER)
         program = cast(RouteProgram, root.program)
         generation = Generation(replace(program, columns=[*root.master.columns, *program.columns]))
         # Beside local search, a careful dive pays only where routes are the objective.
@@ -49,7 +50,8 @@ class ColumnMip:
     """The best plan made of routes that the root LP generated, within a node limit."""
 
     def round(self, problem: RoutingProblem, relaxation: Relaxation, context: Context) -> Rounded:
-        assert relaxation.generation is not None
+        if relaxation.generation is None:
+            return Rounded(None, reason=_NO_MASTER)
         program = cast(RouteProgram, relaxation.generation.program)
         columns = [*relaxation.generation.master.columns, *program.columns]
         return _best_subset(program, columns, context.clock)
@@ -75,12 +77,11 @@ def _dive(generation: Generation, program: RouteProgram, rounds: int, clock: Clo
         for pricer in program.pricers:
             pricer.served[:] = served
         solution = generation.glance(clock, rounds)
-    if model.rules.costs.prize is None:
-        for column in program.columns:  # each of these serves one client
-            route = cast(Route, column.key)
-            if not served[model.numbers(route)].any():
-                routes.append(route)
-                served[model.numbers(route)] = True
+    for column in program.columns:  # each of these serves one client
+        route = cast(Route, column.key)
+        if model.rules.required[route.stops[0]] and not served[model.numbers(route)].any():
+            routes.append(route)
+            served[model.numbers(route)] = True
     return Plan(tuple(routes))
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from routebound.formulations.contract import Context
-from routebound.formulations.regret.bottleneck import Limits
+from routebound.formulations.routes.worst import Limits
 from routebound.problems.fleet_regret import FleetRegret
 from routebound.problems.scoreboard import Scoreboard
 from routebound.rounding.regret.settle import settle

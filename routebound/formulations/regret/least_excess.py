@@ -48,7 +48,7 @@ class ExcessPricer:
         self.most = float(rules.most_routes_of(own))
         self._rows, self._fleet, self._tolerance = rows, fleet, REDUCED_COST * unit
         self._nodes = nodes = np.append(own.depot, rules.clients)
-        routes = route_network(rules, own, False)
+        routes = route_network(rules, fleet, False)
         self._network = routes.network
         self._excess = routes.costs + rules.service[nodes[routes.network.heads]]
         distances = rules.travel[np.ix_(nodes, nodes)]

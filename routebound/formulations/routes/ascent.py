@@ -209,4 +209,5 @@ def _lengths(program: RouteProgram, routes: RouteNetwork) -> Floats:
     """Something that grows with each arc's length."""
     if routes.network.sloped:
         return routes.network.slope
-    return routes.costs if program.routes.rules.costs.per_length else routes.network.use
+    costs = program.routes.rules.costs
+    return routes.costs if costs.per_length or costs.tariffs else routes.network.use

@@ -9,13 +9,14 @@ import numpy as np
 
 from routebound.base.clock import Clock
 from routebound.base.tolerances import INTEGRAL
-from routebound.engine import Generation, Outcome, Solution, Stop
+from routebound.engine import Column, Generation, Outcome, Solution, Stop
 from routebound.engine.integer import solve_integer
 from routebound.engine.strong import Branching
 from routebound.engine.tree import Explorer, branch
 from routebound.formulations.contract import Context
-from routebound.formulations.routes.branching import candidates
+from routebound.formulations.routes.branching import candidates, constrains_order
 from routebound.formulations.routes.cuts import odd_set_cuts
+from routebound.formulations.routes.mending import Mending
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.reduction import listed_routes, reduce_routes
 from routebound.problems.plan import Plan, Route
@@ -45,6 +46,10 @@ class Tactics:
 TACTICS = Tactics()
 _ROUNDS_PER_TURN = 12
 _PATIENCE = 25
+_FEW, _ANY_COST = 16, 1e200
+"""With so few nodes, routes are listed even before there is a plan to beat."""
+_JUDGED = 40
+"""For each route that the MIP may get, so many listed ones may be judged by the evaluator."""
 
 
 def close_gap(generation: Generation, bound: float, context: Context) -> None:
@@ -61,6 +66,8 @@ class RouteExplorer(Explorer):
         self._searched_at = self._idle_turns = 0
         self._reduced_at = math.inf
         """The gap at which this node's routes were last reduced."""
+        model = self._program.routes
+        self._mending = None if model.is_exact else Mending(model)
 
     def solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
         """Price, reduce and cut in turn, for as long as the gap keeps shrinking."""
@@ -72,8 +79,9 @@ class RouteExplorer(Explorer):
             if self.is_cut_off(outcome):
                 break
             self._reduce(outcome, clock)
-            if listed_routes(self._program) <= self._tactics.mip:
-                return self._finish_by_mip(outcome, clock)
+            if (columns := self._for_the_mip(solution, clock)) is not None:
+                outcome = self._finish_by_mip(columns, outcome, clock)
+                break
             before = self.generation.master.snapshot(), self.save()
             if not self._tighten(solution, idle >= (2 if depth else 3), clock):
                 break
@@ -85,10 +93,18 @@ class RouteExplorer(Explorer):
             gap = min(self.incumbent.cutoff - outcome.bound, abs(outcome.bound))
             idle += tighter.bound - outcome.bound < self._tactics.progress * gap
             outcome = tighter
+        if self._mending and self._is_whole(outcome) and outcome.solution:
+            self.harvest(outcome.solution)
+            if not self._mending.branchings(outcome.solution):
+                return replace(outcome, stop=Stop.CUT_OFF, bound=self.incumbent.cost)
         return outcome
 
     def candidates(self, solution: Solution) -> Sequence[Branching]:
-        return candidates(self._program.routes, solution)
+        fractional = candidates(self._program.routes, solution)
+        is_simple = all(self._program.routes.is_simple(route) for route, _ in solution.support())
+        return fractional or (
+            self._mending.branchings(solution) if self._mending and is_simple else []
+        )
 
     def harvest(self, solution: Solution) -> None:
         """Take routes that share no client, the most used first. With whole flows that is the
@@ -131,6 +147,8 @@ class RouteExplorer(Explorer):
 
     def _reduce(self, outcome: Outcome, clock: Clock) -> None:
         tactics, cutoff = self._tactics, self.incumbent.cutoff
+        if self._program.routes.size <= _FEW:
+            cutoff = min(cutoff, _ANY_COST)
         gap = cutoff - outcome.bound
         is_listed = math.isfinite(listed_routes(self._program))
         if tactics.fixing and outcome.solution and (is_listed or gap < 0.85 * self._reduced_at):
@@ -145,7 +163,7 @@ class RouteExplorer(Explorer):
         cyclic = [route for route, _ in solution.support() if not model.is_simple(route)]
         heavy = not is_listed and max(pricer.work for pricer in program.pricers) > tactics.heavy
         if tired or heavy or not tactics.odd_sets:
-            if self.candidates(solution) or not cyclic:
+            if not cyclic or candidates(model, solution):
                 return False
             # Whole flows made of cyclic routes leave nothing to branch on.
             program.forbid_cycles(cyclic)
@@ -174,16 +192,34 @@ class RouteExplorer(Explorer):
         master.retire_columns(unwanted, clock)
         return any(map(forbidden, cyclic))
 
-    def _finish_by_mip(self, outcome: Outcome, clock: Clock) -> Outcome:
-        program, cutoff = self._program, self.incumbent.cutoff
-        columns = [
-            column
-            for pricer in program.pricers
-            if pricer.space.listed is not None
-            for column in pricer.columns(pricer.space.listed)
-        ]
+    def _is_whole(self, outcome: Outcome) -> bool:
+        """Whether the master's solution is a choice of simple routes."""
+        model, solution = self._program.routes, outcome.solution
+        if outcome.stop != Stop.CONVERGED or outcome.master is None or not solution:
+            return False
+        is_simple = all(model.is_simple(route) for route, _ in solution.support())
+        return is_simple and not candidates(model, solution)
+
+    def _for_the_mip(self, solution: Solution, clock: Clock) -> list[Column] | None:
+        """The routes that are left, if they are few enough or branching has little to go on."""
+        program, most, count = self._program, self._tactics.mip, listed_routes(self._program)
+        is_stuck = self._mending and most > 0 and math.isfinite(count)
+        is_stuck = is_stuck and not candidates(program.routes, solution)
+        if count > most * (_JUDGED if self._mending else 1) and not is_stuck:
+            return None
+        lists = ((pricer, pricer.space.listed) for pricer in program.pricers)
+        columns = [own for pricer, listed in lists if listed for own in pricer.columns(listed)]
+        if not self._mending:
+            return columns
+        judged = self._mending.true_columns(columns, clock)
+        return judged if judged is not None and (is_stuck or len(judged) <= 4 * most) else None
+
+    def _finish_by_mip(self, columns: list[Column], outcome: Outcome, clock: Clock) -> Outcome:
+        cuts = self.generation.master.cuts
+        if self._mending:  # one order of some clients now stands for the others
+            cuts = [cut for cut in cuts if not constrains_order(cut)]
         answer = solve_integer(
-            program, columns, clock, cuts=self.generation.master.cuts, cutoff=cutoff
+            self._program, columns, clock, cuts=cuts, cutoff=self.incumbent.cutoff
         )
         sound = True
         if answer.chosen is not None:

@@ -19,11 +19,14 @@ _CAPACITY_CUTS = 40
 
 
 def load_shares(rules: Rules) -> Floats | None:
-    """By client number, the demand as a part of the largest load; None if no such cut holds."""
+    """By client number, the required demand as a part of the largest load; None if no cut holds."""
     capacity = loosened(max(fleet.capacity for fleet in rules.fleets))
-    if rules.reload or rules.costs.prize is not None or not 0 < capacity < rules.demand.sum():
-        return None
-    return np.append(0.0, rules.demand[rules.clients]) / capacity
+    demand = (rules.demand * rules.required)[rules.clients]
+    return (
+        None
+        if rules.reload or not 0 < capacity < demand.sum()
+        else np.append(0.0, demand) / capacity
+    )
 
 
 def support(model: RouteModel, solution: Solution) -> tuple[Walks, Floats]:

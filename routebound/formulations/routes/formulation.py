@@ -30,13 +30,8 @@ class RouteFormulation(LinearFormulation):
     name = "routes"
 
     def misfit(self, problem: RoutingProblem) -> str | None:
-        rules = problem.rules
-        if not getattr(problem, "fits_rules", True):
-            return "its objective or one of its limits is not a sum over routes"
-        limited = any(fleet.latest_finish < float("inf") for fleet in rules.fleets)
-        if rules.costs.waiting is not None and (rules.has_windows or limited):
-            return "it cannot price waiting times together with time limits"
-        return None
+        fits = getattr(problem, "fits_rules", True)
+        return None if fits else "its objective or one of its limits is not a sum over routes"
 
     def build(self, problem: RoutingProblem, context: Context) -> RouteProgram:
         return route_program(problem.rules, context.cuts)
@@ -57,6 +52,7 @@ class RouteFormulation(LinearFormulation):
         return replace(
             relaxation,
             arcs=arc_amounts(problem.rules, relaxation.fractional) if relaxation.fractional else {},
+            notes=program.routes.notes,
             close=partial(close_gap, generation, outcome.bound),
         )
 
@@ -75,8 +71,7 @@ def arc_amounts(rules: Rules, fractional: FractionalRoutes) -> dict[tuple[int, i
     arcs: dict[tuple[int, int], float] = defaultdict(float)
     for route, amount in zip(fractional.routes, fractional.amounts, strict=True):
         fleet = rules.fleets[route.fleet]
-        for arc in pairwise(
-            [fleet.depot, *route.stops, *([] if fleet.end is None else [fleet.end])]
-        ):
+        nodes = [fleet.depot, *route.stops, fleet.end]
+        for arc in pairwise(node for node in nodes if node is not None and node != rules.nowhere):
             arcs[arc] += amount
     return dict(arcs)

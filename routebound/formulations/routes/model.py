@@ -7,31 +7,50 @@ import numpy as np
 import pyomo.core as pyo
 
 from routebound.base.arrays import Floats
-from routebound.engine import Column, Cut, Duals, LinearModel
+from routebound.engine import Column, Cut, Duals, LinearModel, cost_unit
+from routebound.formulations.routes import limits
 from routebound.formulations.routes.networks import is_reversible
 from routebound.formulations.routes.rows import row_bits
-from routebound.problems.evaluator import drive, route_cost
+from routebound.problems.evaluator import drive, route_cost, route_faults
 from routebound.problems.obstacles import fewest_routes
-from routebound.problems.plan import Route
-from routebound.problems.rules import Rules
+from routebound.problems.plan import Route, Schedule
+from routebound.problems.rules import Cap, Costs, Rules, folded
 from routebound.separation.walks import RowBits, Walks, count_rows
 
 
 def state_model(rules: Rules) -> Any:
-    """The rows that generated routes join. Its variables are all artificial."""
+    """The rows that generated routes join. Its variables are artificial, but for `left_out`."""
     model = pyo.ConcreteModel("routes")
+    optional = [] if rules.optional is None else np.flatnonzero(rules.optional).tolist()
     model.clients = pyo.Set(initialize=rules.clients.tolist())
+    model.optional = pyo.Set(initialize=optional)
     model.fleets = pyo.RangeSet(0, len(rules.fleets) - 1)
+    model.caps = pyo.RangeSet(0, len(rules.caps) - 1)
+    model.left_out = pyo.Var(model.optional, bounds=(0, 1))
     model.unserved = pyo.Var(model.clients, domain=pyo.NonNegativeReals)
     model.borrowed = pyo.Var(model.fleets, domain=pyo.NonNegativeReals)
     model.missing = pyo.Var(domain=pyo.NonNegativeReals)
     model.surplus = pyo.Var(domain=pyo.NonNegativeReals)
-    model.cost = pyo.Objective(expr=rules.costs.constant)
+    model.excess = pyo.Var(model.caps, domain=pyo.NonNegativeReals)
+
+    def without_routes(costs: Costs) -> Any:
+        penalty = np.zeros(len(rules.ids)) if costs.penalty is None else costs.penalty
+        paid = (float(penalty[c]) * model.left_out[c] for c in optional if penalty[c])
+        return costs.constant + pyo.quicksum(paid)
+
+    model.cost = pyo.Objective(expr=without_routes(rules.costs))
 
     @model.Constraint(model.clients)
     def is_served_once(model: Any, client: int) -> Any:
-        optional = rules.costs.prize is not None
-        return model.unserved[client] <= 1 if optional else model.unserved[client] == 1
+        if rules.costs.prize is not None:
+            return model.unserved[client] <= 1
+        left_out = model.left_out[client] if client in model.optional else 0
+        return model.unserved[client] + left_out == 1
+
+    @model.Constraint(model.caps)
+    def keeps_an_earlier_objective(model: Any, at: int) -> Any:
+        cap, unit = rules.caps[at], cap_unit(rules.caps[at])
+        return without_routes(cap.costs) / unit - model.excess[at] <= cap.most / unit
 
     @model.Constraint(model.fleets)
     def has_vehicles(model: Any, fleet: int) -> Any:
@@ -45,34 +64,68 @@ def state_model(rules: Rules) -> Any:
     return model
 
 
+def cap_unit(cap: Cap) -> float:
+    """What a cap's row is divided by."""
+    return cost_unit(abs(cap.most))
+
+
 class RouteModel:
     """The compiled model. A column's key is its `Route`."""
 
     def __init__(self, rules: Rules) -> None:
-        self.rules = rules
+        self.rules = rules = folded(rules)
+        self.notes = limits.relaxed_rules(rules)
+        self.is_exact = not self.notes and not any(map(_depends_on_order, rules.caps))
+        """Whether a priced route is feasible, and stands for all dearer ones over its clients."""
+        self._priced = limits.as_priced(rules)
         self.size = len(rules.clients) + 1
-        self.reversible = is_reversible(rules)
+        self.reversible = self.is_exact and is_reversible(rules)
         model = state_model(rules)
-        artificial = [model.unserved, model.borrowed, model.missing, model.surplus]
+        artificial = [model.unserved, model.borrowed, model.missing, model.surplus, model.excess]
         self.linear = LinearModel(model, artificial)
         self.client_rows = self.linear.rows(model.is_served_once)
         fleet_size = self.linear.row(model.fleet_size)
         self.fleet_rows = [
             [row, fleet_size] for row in self.linear.rows(model.has_vehicles).tolist()
         ]
+        self._cap_rows = self.linear.rows(model.keeps_an_earlier_objective).tolist()
+        self._cap_units = np.array([cap_unit(cap) for cap in rules.caps])
         self._number = np.zeros(len(rules.ids), dtype=np.int64)
         self._number[rules.clients] = np.arange(1, self.size)
         self._row_of = dict(zip(rules.clients.tolist(), self.client_rows.tolist(), strict=True))
         self._packed: tuple[tuple[Cut, ...], RowBits] | None = None
 
     def column(self, route: Route, cost: float | None = None) -> Column:
+        """As pricing sees it."""
         if self.reversible and route.stops[0] > route.stops[-1]:
             route = Route(route.fleet, route.stops[::-1])
-        if cost is None:
-            cost = route_cost(self.rules, drive(self.rules, route))
+        if cost is None or self._cap_rows:
+            return self._column(self._priced, drive(self._priced, route))
+        return Column(route, cost, self._rows(route))
+
+    def true_column(self, route: Route) -> Column | None:
+        """As the evaluator sees it; None if it is not feasible."""
+        schedule = drive(self.rules, route)
+        return (
+            None if any(route_faults(self.rules, schedule)) else self._column(self.rules, schedule)
+        )
+
+    def weights(self, duals: Duals) -> Floats:
+        """What each of `limits.sums_of` is multiplied by in a reduced cost."""
+        return np.append(duals.cost_weight, -duals.rows[self._cap_rows] / self._cap_units)
+
+    def _rows(self, route: Route) -> list[int]:
         row_of = self._row_of
-        rows = [row_of[stop] for stop in route.stops if stop in row_of]
-        return Column(route, cost, rows + self.fleet_rows[route.fleet])
+        return [row_of[stop] for stop in route.stops if stop in row_of] + self.fleet_rows[
+            route.fleet
+        ]
+
+    def _column(self, rules: Rules, schedule: Schedule) -> Column:
+        route, cost, rows = schedule.route, route_cost(rules, schedule), self._rows(schedule.route)
+        if not self._cap_rows:
+            return Column(route, cost, rows)
+        shares = [route_cost(rules, schedule, cap.costs) for cap in rules.caps] / self._cap_units
+        return Column(route, cost, rows + self._cap_rows, np.append(np.ones(len(rows)), shares))
 
     def walks(self, routes: Sequence[Route]) -> Walks:
         """The routes' clients by their numbers, without the reloads."""
@@ -101,3 +154,8 @@ class RouteModel:
 
     def coefficients(self, cuts: Sequence[Cut], routes: Sequence[Route]) -> Floats:
         return count_rows(self.walks(routes), self.bits(cuts), len(cuts))
+
+
+def _depends_on_order(cap: Cap) -> bool:
+    costs = cap.costs
+    return bool(costs.per_length or costs.tariffs or costs.waiting is not None)

@@ -10,96 +10,146 @@ import numpy as np
 
 from routebound.base.arrays import Floats, Ints, is_whole
 from routebound.base.tolerances import loosened
-from routebound.problems.rules import Fleet, Rules
+from routebound.formulations.routes import limits
+from routebound.problems.rules import Costs, Fleet, Rules
 from routebound.separation.labelling.network import Network
+from routebound.separation.labelling.resources import Resource, Resources
 
 
 @dataclass(frozen=True, eq=False)
 class RouteNetwork:
     network: Network
-    costs: Floats
-    """By arc: the true cost, apart from the slope."""
+    sums: Floats
+    """[objective, arc]: the cost, apart from the slope, in each of `limits.sums_of`."""
     reversed: bool
     """Whether paths run from a route's last stop back to its depot."""
 
+    @property
+    def costs(self) -> Floats:
+        return self.sums[0]
+
     def narrowed(self, margins: Floats) -> "RouteNetwork":
         kept = np.isfinite(margins).all(axis=1)
-        return replace(self, network=self.network.narrowed(margins), costs=self.costs[kept])
+        sums = np.ascontiguousarray(self.sums[:, kept])
+        return replace(self, network=self.network.narrowed(margins), sums=sums)
 
 
-def route_network(rules: Rules, fleet: Fleet, any_order: bool) -> RouteNetwork:
+def route_network(rules: Rules, position: int, any_order: bool) -> RouteNetwork:
     """`any_order` allows a symmetric network, in which a route and its reverse are one."""
+    fleet = rules.fleets[position]
     nodes = np.append(fleet.depot, rules.clients)
-    travel = rules.travel[np.ix_(nodes, nodes)]
-    travel[:, 0] = 0.0 if fleet.end is None else rules.travel[nodes, fleet.end]
+    travel = limits.legs_of(rules.travel_of(fleet), fleet, nodes)
+    if rules.lengths is not None:
+        travel[np.isinf(limits.legs_of(rules.lengths, fleet, nodes))] = np.inf
     barred = np.append(False, ~fleet.serves[rules.clients])
     travel[barred] = travel[:, barred] = np.inf
-    travel[0, 0] = 0.0
     demand = rules.demand[nodes]
     capacity = loosened(fleet.capacity) if demand[~barred].sum() > fleet.capacity else math.inf
 
-    costs, backwards = rules.costs, rules.costs.waiting is not None
-    if backwards:
-        network = _by_waiting_weight(rules, nodes, travel, capacity)
+    latency = next((own for own in limits.sums_of(rules) if own.waiting is not None), None)
+    if latency:
+        network = _by_waiting_weight(rules, latency, nodes, travel, capacity)
+        network = _with_times_backwards(rules, fleet, nodes, travel, network)
         tails, heads = network.heads, network.tails
     else:
         network = _by_time_or_load(rules, fleet, nodes, travel, capacity, any_order)
         tails, heads = network.tails, network.heads
     legs = np.where(network.empties, 0.0, travel[tails, heads])  # reloads cost only waiting
-    arc_costs = costs.per_length * legs + costs.per_route * ((tails == 0) / 2 + (heads == 0) / 2)
-    arc_costs += costs.waiting_for_return * legs * (heads == 0)
-    if costs.last_stop is not None:
-        arc_costs += costs.last_stop[nodes[tails]] * (heads == 0)
-    if costs.prize is not None:
-        prize = np.append(0.0, costs.prize[rules.clients])
-        arc_costs -= (prize[tails] + prize[heads]) / 2
-    return RouteNetwork(network, arc_costs, backwards)
+    sums = [_arc_costs(rules, own, position, legs, tails, heads) for own in limits.sums_of(rules)]
+    return RouteNetwork(network, np.array(sums), latency is not None)
 
 
 def is_reversible(rules: Rules) -> bool:
     """Whether every route may be driven the other way round at the same cost."""
-    closed = all(fleet.end == fleet.depot for fleet in rules.fleets)
-    plain = rules.costs.waiting is None and rules.costs.last_stop is None
-    return closed and plain and rules.symmetric and not rules.has_windows
+    closed = all(fleet.end == fleet.depot and fleet.ride is None for fleet in rules.fleets)
+    plain = all(own.waiting is None and own.last_stop is None for own in limits.sums_of(rules))
+    return closed and plain and rules.symmetric and not (rules.has_windows or rules.windows)
+
+
+def _arc_costs(
+    rules: Rules, costs: Costs, position: int, legs: Floats, tails: Ints, heads: Ints
+) -> Floats:
+    """What a node costs is shared between its two arcs. Node 0 has what a route costs."""
+    fleet, (fixed, per_distance, per_duration) = rules.fleets[position], costs.tariff(position)
+    nodes = np.append(fleet.depot, rules.clients)
+    by_node = per_duration * rules.service[nodes]
+    by_node += 0.0 if costs.per_visit is None else costs.per_visit[nodes]
+    by_node -= 0.0 if costs.prize is None else costs.prize[nodes]
+    start = 0.0 if costs.since_departure else rules.start_of(fleet)
+    by_node += 0.0 if costs.waiting is None else start * costs.waiting[nodes]
+    by_node[0] = costs.per_route + fixed + start * costs.waiting_for_return
+    arcs = (costs.per_length + per_duration) * legs + (by_node[tails] + by_node[heads]) / 2
+    arcs += costs.waiting_for_return * legs * (heads == 0)
+    if per_distance:
+        lengths = limits.legs_of(rules.lengths_of(fleet), fleet, nodes)[tails, heads]
+        arcs += per_distance * rules.length_scale * lengths
+    if costs.last_stop is not None:
+        arcs += costs.last_stop[nodes[tails]] * (heads == 0)
+    return arcs
 
 
 def _by_time_or_load(
     rules: Rules, fleet: Fleet, nodes: Ints, travel: Floats, capacity: float, symmetric: bool
 ) -> Network:
     demand, missing = rules.demand[nodes], np.where(np.isinf(travel), np.inf, 0.0)
-    deadline = np.append(np.inf, rules.deadline[rules.clients])
-    if math.isinf(fleet.latest_finish) and np.isinf(deadline).all():
+    opens, closes, horizon = limits.windows(rules, fleet, nodes)
+    further, duration = limits.additive(rules, fleet, nodes), None
+    if math.isinf(horizon) and np.isinf(closes).all():
         if math.isinf(capacity):  # nothing limits a route, so count its stops
-            demand, capacity = np.minimum(np.arange(len(nodes)), 1.0), len(nodes) - 1.0
+            demand = np.minimum(np.arange(len(nodes)), 1.0)
+            capacity = min(len(nodes) - 1.0, fleet.max_stops)
         # Half of a demand on each arc at its client keeps the network symmetric.
         use = (demand[:, None] + demand) / 2 + missing
-        return Network.from_matrix(use, capacity, symmetric=symmetric)
+        network = Network.from_matrix(use, capacity, symmetric=symmetric)
+    else:
+        service = rules.service[nodes]
+        use = travel + ((service[:, None] + service) / 2 if symmetric else service[:, None])
+        if math.isinf(horizon):
+            use[:, 0] = missing[:, 0]
+            horizon = float(closes[1:].max())
+        network = Network.from_matrix(
+            use,
+            max(0.0, horizon),
+            earliest=opens,
+            latest=closes,
+            demand=demand,
+            capacity=capacity,
+            symmetric=symmetric,
+        )
+        times = network.earliest, network.latest, network.horizon
+        duration = limits.duration(rules, fleet, nodes, use, times) if network.horizon else None
+    spare = network.horizon - duration.span.limit if duration and fleet.ride is None else math.inf
+    resources = Resources.of(further, duration, network.tails, network.heads, spare)
+    return replace(network, resources=resources)
 
-    service, start = rules.service[nodes], rules.release[fleet.depot]
-    use = travel + ((service[:, None] + service) / 2 if symmetric else service[:, None])
-    latest, horizon = loosened(deadline) - start, loosened(fleet.latest_finish) - start
-    if math.isinf(horizon):
-        use[:, 0] = missing[:, 0]
-        horizon = float(latest[1:].max())
-    return Network.from_matrix(
-        use,
-        max(0.0, horizon),
-        earliest=np.maximum(rules.release[nodes] - start, 0.0),
-        latest=latest,
-        demand=demand,
-        capacity=capacity,
-        symmetric=symmetric,
-    )
+
+def _with_times_backwards(
+    rules: Rules, fleet: Fleet, nodes: Ints, travel: Floats, network: Network
+) -> Network:
+    """Where the amount is the waiting weight, time is a further resource."""
+    opens, closes, horizon = limits.windows(rules, fleet, nodes)
+    further, duration = limits.additive(rules, fleet, nodes), None
+    if math.isfinite(horizon) or np.isfinite(closes).any():
+        use = travel + rules.service[nodes, None]
+        longest = use.max(axis=1, where=np.isfinite(use), initial=0.0)
+        horizon = min(horizon, loosened(float(opens.max() + longest.sum())))
+        further.append(Resource(use, horizon, opens, closes))
+        if horizon > 0:
+            duration = limits.duration(rules, fleet, nodes, use, (opens, closes, horizon))
+    resources = Resources.of(further, duration, network.heads, network.tails, math.inf)
+    return replace(network, resources=resources and resources.mirrored())
 
 
-def _by_waiting_weight(rules: Rules, nodes: Ints, travel: Floats, capacity: float) -> Network:
+def _by_waiting_weight(
+    rules: Rules, costs: Costs, nodes: Ints, travel: Floats, capacity: float
+) -> Network:
     """Backwards, an arc costs its time multiplied by the weight that is still waiting."""
-    assert rules.costs.waiting is not None
-    weight, demand, service = rules.costs.waiting[nodes], rules.demand[nodes], rules.service[nodes]
+    assert costs.waiting is not None
+    weight, demand, service = costs.waiting[nodes], rules.demand[nodes], rules.service[nodes]
     slope = (travel + service).T
     slope[0] = np.where(np.isinf(slope[0]), np.inf, 0.0)
     use = np.tile(weight, (len(nodes), 1))
-    use[0] += rules.costs.waiting_for_return
+    use[0] += costs.waiting_for_return
     emptying, heaviest = None, float(weight.sum())
     if rules.reload:
         home = rules.travel[nodes, nodes[0]] + np.where(np.isinf(travel).all(axis=0), np.inf, 0.0)
@@ -113,7 +163,7 @@ def _by_waiting_weight(rules: Rules, nodes: Ints, travel: Floats, capacity: floa
             capacity = math.inf
     return Network.from_matrix(
         use,
-        loosened(heaviest + rules.costs.waiting_for_return),
+        loosened(heaviest + costs.waiting_for_return),
         demand=demand,
         capacity=capacity,
         slope=slope,

@@ -7,6 +7,7 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
 from routebound.engine import Column, Duals, Priced
+from routebound.formulations.routes.limits import sums_of
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.networks import RouteNetwork, route_network
 from routebound.formulations.routes.rows import parities
@@ -44,9 +45,7 @@ class FleetPricer:
         rules = model.rules
         self.name = f"labelling for depot {rules.ids[rules.fleets[fleet].depot]}"
         self.most = float(rules.most_routes_of(rules.fleets[fleet]))
-        self.space = Space(
-            route_network(rules, rules.fleets[fleet], model.reversible), neighbourhoods
-        )
+        self.space = Space(route_network(rules, fleet, model.reversible), neighbourhoods)
         self.labeller = Labeller()
         self.most_labels = MOST_LABELS // min(len(rules.fleets), 4)
         self.work = np.inf
@@ -54,6 +53,7 @@ class FleetPricer:
         self.served = np.zeros(model.size, dtype=bool)
         """Clients to leave out, during a dive."""
         self._model, self._fleet = model, fleet
+        self._has_slope = np.array([own.waiting is not None for own in sums_of(rules)], dtype=float)
         self._nodes = np.append(rules.fleets[fleet].depot, rules.clients)
 
     def price(self, duals: Duals, stage: int, clock: Clock) -> Priced:
@@ -79,12 +79,15 @@ class FleetPricer:
         model, routes = self._model, self.space.routes
         tails, heads = routes.network.tails, routes.network.heads
         halves = np.where(self.served, -np.inf, model.prizes(duals, self._fleet) / 2)
-        arcs = duals.cost_weight * routes.costs - halves[tails] - halves[heads]
+        weights = model.weights(duals)
+        costs = weights @ routes.sums if len(weights) > 1 else duals.cost_weight * routes.costs
+        arcs = costs - halves[tails] - halves[heads]
         if duals.cuts:
             ends = (heads, tails) if routes.reversed else (tails, heads)
             earned = arc_totals(model.bits(duals.cuts), duals.of_cuts, self._fleet, *ends)
             arcs -= (earned + earned[routes.network.mirrored]) / 2
-        return Prices(arcs, duals.cost_weight, parities(duals.cuts, duals.of_cuts, model.size))
+        rate = float(weights @ self._has_slope)
+        return Prices(arcs, rate, parities(duals.cuts, duals.of_cuts, model.size))
 
     def task(self, prices: Prices, stop: np.ndarray, threshold: float = 0.0) -> Task:
         network, neighbourhoods = self.space.routes.network, self.space.neighbourhoods
@@ -93,7 +96,7 @@ class FleetPricer:
     def columns(self, paths: Paths) -> list[Column]:
         routes = self.space.routes
         network, starts = routes.network, paths.starts.tolist()
-        true_prices = Prices(routes.costs, 1.0, no_parities(len(network)))
+        true_prices = Prices(routes.costs, float(self._has_slope[0]), no_parities(len(network)))
         costs: Floats = cost_paths(network, true_prices, paths)
         visits = self._nodes[network.heads[paths.arcs]].tolist()
         empties, depot = network.empties[paths.arcs].tolist(), int(self._nodes[0])

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from routebound.base.arrays import typical
+from routebound.base.arrays import Floats, Ints, typical
 from routebound.base.errors import InputError
 from routebound.engine import Column, Cut, Program, cost_unit
 from routebound.formulations.routes.cuts import CapacityCuts, load_shares
@@ -14,6 +14,7 @@ from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.pricer import FleetPricer
 from routebound.formulations.routes.rows import capacity_row
 from routebound.problems.evaluator import is_feasible_route
+from routebound.problems.obstacles import fewest_routes
 from routebound.problems.plan import Plan, Route
 from routebound.problems.rules import Rules
 from routebound.separation.labelling.neighbourhoods import LARGEST, Neighbourhoods
@@ -43,6 +44,7 @@ class RouteProgram(Program):
 
 def route_program(rules: Rules, cuts: bool) -> RouteProgram:
     model = RouteModel(rules)
+    rules = model.rules
     nodes = np.append(rules.depots[0], rules.clients)
     neighbourhoods = Neighbourhoods.nearest(rules.travel[np.ix_(nodes, nodes)], NEIGHBOURS)
     pricers = [FleetPricer(model, fleet, neighbourhoods) for fleet in range(len(rules.fleets))]
@@ -51,6 +53,7 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
     usual, dearest = _cost_scale(rules)
     unit = cost_unit(usual)
     costs = rules.costs
+    fixed = min(costs.tariff(fleet).fixed for fleet in range(len(pricers)))
 
     def describe() -> Any:
         return [pricer.space.neighbourhoods.members for pricer in pricers]
@@ -59,8 +62,10 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
         for pricer, members in zip(pricers, described, strict=True):
             pricer.space = replace(pricer.space, neighbourhoods=_checked(members, model.size))
         clients = set(range(1, model.size))
+        required = set(1 + np.flatnonzero(rules.required[rules.clients]))
         for family, members in keys:
-            if family != "capacity" or shares is None or not clients >= set(members) > set():
+            is_sound = clients >= set(members) and not required.isdisjoint(members)
+            if family != "capacity" or shares is None or not is_sound:
                 raise InputError(f"the stored cut on {members} is no valid capacity cut")
         return [capacity_row(set(members), shares) for _, members in keys if shares is not None]
 
@@ -72,7 +77,9 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
         coefficients=model.coefficients,
         columns=[model.column(route) for route in alone if is_feasible_route(rules, route)],
         most=rules.most_routes,
-        least_cost=costs.per_route if costs.prize is None and costs.last_stop is None else 0.0,
+        least_cost=costs.per_route + fixed
+        if costs.prize is None and costs.last_stop is None
+        else 0.0,
         unit=unit,
         whole=rules.whole_costs,
         penalty=10 * (dearest or 1.0) / unit,
@@ -84,20 +91,31 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
 def _cost_scale(rules: Rules) -> tuple[float, float]:
     """Roughly what serving a client costs: typically, and at the most."""
     costs, clients = rules.costs, rules.clients
-    # Only short arcs count: a matrix may mark most others as "no road" with a huge number.
-    near = np.sort(rules.travel[clients[:: 1 + len(clients) // 200]], axis=1)[:, 1:4]
-    near = near[np.isfinite(near) & (near > 0)]
-    leg = 4 * float(np.quantile(near, 0.4, method="lower")) if len(near) else 0.0
-    leg += float(rules.service.mean())
+    leg = _usual_leg(rules.travel, clients) + float(rules.service.mean())
     farthest = float(rules.direct[clients][np.isfinite(rules.direct[clients])].max(initial=0.0))
     usual = costs.per_route + costs.per_length * leg
     dearest = 4 * usual + costs.per_length * min(farthest, 1e3 * leg)
+    if costs.tariffs:
+        fixed, per_distance, per_duration = np.array(costs.tariffs).T
+        distance = rules.length_scale * _usual_leg(rules.lengths_of(rules.fleets[0]), clients)
+        running = per_distance * distance + per_duration * leg
+        usual = float((running + fixed * fewest_routes(rules) / len(clients)).mean())
+        dearest = float((fixed + running * (4 + min(farthest / (leg or 1.0), 1e3))).max())
+    if costs.penalty is not None and not usual:
+        usual, dearest = typical(costs.penalty), typical(costs.penalty) * len(clients)
     if costs.waiting is not None:
         load = (costs.waiting.sum() + costs.waiting_for_return) / max(1, rules.most_routes)
         usual, dearest = usual + leg * load / 4, dearest + leg * load
     if costs.prize is not None:
         usual, dearest = typical(costs.prize), typical(costs.prize) * len(clients)
     return float(usual), float(dearest)
+
+
+def _usual_leg(matrix: Floats, clients: Ints) -> float:
+    """Only short arcs count: a matrix may mark most others as "no road" with a huge number."""
+    near = np.sort(matrix[clients[:: 1 + len(clients) // 200]], axis=1)[:, 1:4]
+    near = near[np.isfinite(near) & (near > 0)]
+    return 4 * float(np.quantile(near, 0.4, method="lower")) if len(near) else 0.0
 
 
 def _checked(members: Any, size: int) -> Neighbourhoods:

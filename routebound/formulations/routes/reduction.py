@@ -1,6 +1,7 @@
 """Discarding, by reduced cost, the routes that no better plan can have."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -13,8 +14,11 @@ from routebound.engine.pricing import price
 from routebound.formulations.routes.branching import constrains_order
 from routebound.formulations.routes.pricer import FleetPricer, Space
 from routebound.formulations.routes.program import RouteProgram
-from routebound.separation.labelling.listing import cost_paths, list_paths
+from routebound.separation.labelling.listing import Merging, cost_paths, list_paths
 from routebound.separation.labelling.task import Unfinished
+
+_TINY = 10
+"""Nodes up to which routes are listed without any bound on how they may end."""
 
 
 def reduce_routes(
@@ -34,12 +38,15 @@ def reduce_routes(
     threshold = cutoff - dual_value(program, duals) - shortfall(program, limits, program.most)
     if not math.isfinite(threshold):
         return
-    merge_ties = not any(map(constrains_order, generation.master.cuts))
+    merging = Merging.DEARER if any(map(constrains_order, generation.master.cuts)) else Merging.TIES
+    merging = merging if program.routes.is_exact else Merging.NONE
     for pricer in program.pricers:
         if pricer.space.listed is not None:
             _shorten_list(pricer, duals, threshold)
         elif pricer.space.routes.network.reversible:
-            _narrow(pricer, duals, threshold, most_listed, merge_ties, clock)
+            _narrow(pricer, duals, threshold, most_listed, merging, clock)
+        elif merging == Merging.NONE and program.routes.size <= _TINY:
+            _list_all(pricer, duals, threshold, most_listed, clock)
 
     master, is_simple = generation.master, program.routes.is_simple
     matrix = column_matrix(program, master.columns, duals.cuts)
@@ -64,7 +71,7 @@ def _shorten_list(pricer: FleetPricer, duals: Duals, threshold: float) -> None:
 
 
 def _narrow(
-    pricer: FleetPricer, duals: Duals, threshold: float, most: int, merge_ties: bool, clock: Clock
+    pricer: FleetPricer, duals: Duals, threshold: float, most: int, merging: Merging, clock: Clock
 ) -> None:
     with clock.alarm() as stop:
         try:
@@ -75,7 +82,17 @@ def _narrow(
             pricer.space = Space(routes, pricer.space.neighbourhoods)
             if most:
                 task = pricer.task(pricer.prices(duals), stop, threshold)
-                listed = list_paths(task, ahead, routes.costs, merge_ties, most)
+                listed = list_paths(task, ahead, routes.costs, merging, most)
                 pricer.space = replace(pricer.space, listed=listed)
         except Unfinished:
             return
+
+
+def _list_all(pricer: FleetPricer, duals: Duals, threshold: float, most: int, clock: Clock) -> None:
+    with clock.alarm() as stop, suppress(Unfinished):
+        task, costs = pricer.task(pricer.prices(duals), stop, threshold), pricer.space.routes.costs
+        if most:
+            listed = list_paths(
+                task, pricer.labeller.no_completion(task), costs, Merging.NONE, most
+            )
+            pricer.space = replace(pricer.space, listed=listed)

@@ -16,6 +16,7 @@ from routebound.separation.labelling.records import (
     DONE,
     FULL,
     STOPPED,
+    Extras,
     Graph,
     Memory,
     Parities,
@@ -58,10 +59,16 @@ class _Ceiling(NamedTuple):
 
 @in_place_kernel
 def extend(
-    graph: Graph, memory: Memory, prices: Prices, scope: Scope, store: Store, stop: np.ndarray
+    graph: Graph,
+    memory: Memory,
+    prices: Prices,
+    scope: Scope,
+    extras: Extras | None,
+    store: Store,
+    stop: np.ndarray,
 ) -> tuple[int, int]:
     """Returns a status and the number of labels. After `CYCLING`, the last is far too long."""
-    count = _begin(graph, prices, store)
+    count = _begin(graph, prices, extras, store)
     for level in range(len(store.cells) - 1):
         bottom, top = level * graph.width, (level + 1) * graph.width
         longest, again = np.inf, True
@@ -78,10 +85,10 @@ def extend(
                     return STOPPED, count
                 start = -1.0 if graph.earliest[node] >= bottom else bottom
                 span = start, top, longest
-                if not _pull(graph, memory, prices, scope, store, node, span, stop):
+                if not _pull(graph, memory, prices, scope, extras, store, node, span, stop):
                     return STOPPED if stop[0] else FULL, count
                 store.marks[node] = count
-                status, count = _settle(prices.parities, scope, store, node, level, count)
+                status, count = _settle(prices.parities, scope, extras, store, node, level, count)
                 if status != DONE:
                     return status, count
                 if count > store.marks[node]:
@@ -91,7 +98,7 @@ def extend(
 
 
 @inlined
-def _begin(graph: Graph, prices: Prices, store: Store) -> int:
+def _begin(graph: Graph, prices: Prices, extras: Extras | None, store: Store) -> int:
     """Empty the store, but for the roots. Returns their number."""
     for node in range(len(graph.earliest)):
         store.sizes[node] = 0
@@ -109,6 +116,11 @@ def _begin(graph: Graph, prices: Prices, store: Store) -> int:
         root.parent = root.arc = -1
         for word in range(store.states.shape[1]):
             store.states[at, word] = 0
+        if extras is not None:
+            for resource in range(len(extras.limit)):
+                store.held[at, resource] = 0.0
+            if extras.horizon:
+                store.held[at, len(extras.limit) - 1] = -extras.horizon
         _file(store, at, at)
     return roots
 
@@ -128,6 +140,7 @@ def _pull(
     memory: Memory,
     prices: Prices,
     scope: Scope,
+    extras: Extras | None,
     store: Store,
     node: int,
     span: tuple[float, float, float],
@@ -143,7 +156,7 @@ def _pull(
     for rank in range(store.sizes[node]):
         if store.fronts[node, rank].cost >= settled.cost:
             break
-        settled = _lowered(parities, scope, store, settled, store.fronts[node, rank].label)
+        settled = _lowered(parities, scope, extras, store, settled, store.fronts[node, rank].label)
     most = scope.threshold - scope.completion[node, _bucket(graph, scope, max(bottom, earliest))]
     for at in range(graph.starts[node], graph.starts[node + 1]):
         arc, fixed = graph.arcs[at], store.costs[at]
@@ -176,20 +189,50 @@ def _pull(
                     continue
                 if stop[0]:
                     return False
+                if not _spend(extras, store.held, source, arc.id, node, amount, spare):
+                    continue
                 new = labels[spare]
                 new.cost = cost + _charge(parities, store.states, source, node, spare)
                 new.amount, new.load = amount, load
                 new.memory = _remembered(memory, old.memory, arc.tail, node)
-                if _is_dominated(parities, scope, store, _BATCH, spare):
+                if _is_dominated(parities, scope, extras, store, _BATCH, spare):
                     continue
-                if _is_dominated(parities, scope, store, node, spare):
+                if _is_dominated(parities, scope, extras, store, node, spare):
                     continue
                 new.node, new.parent, new.arc, new.depth = node, source, arc.id, old.depth + 1
-                if not _insert(parities, scope, store, _BATCH, spare) or spare + 1 == len(labels):
+                if not _insert(parities, scope, extras, store, _BATCH, spare) or spare + 1 == len(
+                    labels
+                ):
                     return False
-                recent = _lowered(parities, scope, store, recent, spare)
+                recent = _lowered(parities, scope, extras, store, recent, spare)
                 spare += 1
     return True
+
+
+@inlined
+def _spend(
+    extras: Extras | None,
+    held: Floats,
+    source: int,
+    arc: int,
+    node: int,
+    amount: float,
+    target: int,
+) -> bool:
+    """Carry the further resources on along an arc. Returns whether they keep their limits."""
+    if extras is None:
+        return True
+    last = len(extras.limit) - 1
+    for at in range(last + 1):
+        held[target, at] = max(held[source, at] + extras.use[arc, at], extras.least[node, at])
+    if extras.horizon:
+        waited = held[source, last] + extras.opens[node]
+        span = held[target, last - 1] = max(held[target, last - 1], waited, amount - extras.spare)
+        held[target, last] = max(held[target, last], span - extras.closes[node])
+    within = True
+    for at in range(last + 1):
+        within &= held[target, at] <= extras.most[node, at]
+    return within
 
 
 @inlined
@@ -199,7 +242,13 @@ def _bucket(graph: Graph, scope: Scope, amount: float) -> int:
 
 @inlined
 def _settle(
-    parities: Parities, scope: Scope, store: Store, node: int, level: int, count: int
+    parities: Parities,
+    scope: Scope,
+    extras: Extras | None,
+    store: Store,
+    node: int,
+    level: int,
+    count: int,
 ) -> tuple[int, int]:
     """Make the batch permanent, in order of amount."""
     labels, batch, size = store.labels, store.fronts[_BATCH], store.sizes[_BATCH]
@@ -216,8 +265,11 @@ def _settle(
         labels[count].outdone = 0
         for word in range(store.states.shape[1]):
             store.states[count, word] = store.states[batch[rank].label, word]
+        if extras is not None:
+            for resource in range(len(extras.limit)):
+                store.held[count, resource] = store.held[batch[rank].label, resource]
         _file(store, level, count)
-        if not _insert(parities, scope, store, node, count):
+        if not _insert(parities, scope, extras, store, node, count):
             return FULL, count
         count += 1
         if labels[count - 1].depth > scope.deepest:
@@ -227,10 +279,17 @@ def _settle(
 
 @inlined
 def _lowered(
-    parities: Parities, scope: Scope, store: Store, ceiling: _Ceiling, at: int
+    parities: Parities,
+    scope: Scope,
+    extras: Extras | None,
+    store: Store,
+    ceiling: _Ceiling,
+    at: int,
 ) -> _Ceiling:
     label = store.labels[at]
     if label.memory & scope.compared_memory > _ONE:
+        return ceiling
+    if extras is not None and extras.compared:
         return ceiling
     cost = label.cost
     for word in range(scope.compared_words):
@@ -277,11 +336,17 @@ def _charge(parities: Parities, states: Bits, source: int, node: int, target: in
 
 
 @inlined
-def _outweighs(parities: Parities, scope: Scope, store: Store, better: int, worse: int) -> bool:
-    """Whether `better` is as good in load, and in cost after all charges that only it may meet."""
+def _outweighs(
+    parities: Parities, scope: Scope, extras: Extras | None, store: Store, better: int, worse: int
+) -> bool:
+    """Whether `better` is as good in resources, and in cost after the charges only it may meet."""
     first, second = store.labels[better], store.labels[worse]
     if first.load > second.load:
         return False
+    if extras is not None:
+        for resource in range(extras.compared):
+            if store.held[better, resource] > store.held[worse, resource]:
+                return False
     lead = second.cost - first.cost
     for word in range(scope.compared_words):
         risks = store.states[better, word] & ~store.states[worse, word]
@@ -294,7 +359,9 @@ def _outweighs(parities: Parities, scope: Scope, store: Store, better: int, wors
 
 
 @inlined
-def _is_dominated(parities: Parities, scope: Scope, store: Store, row: int, label: int) -> bool:
+def _is_dominated(
+    parities: Parities, scope: Scope, extras: Extras | None, store: Store, row: int, label: int
+) -> bool:
     new = store.labels[label]
     cost, amount, forbidden = (
         new.cost,
@@ -307,13 +374,15 @@ def _is_dominated(parities: Parities, scope: Scope, store: Store, row: int, labe
             return False
         if entry.memory & forbidden or store.labels[entry.label].amount > amount:
             continue
-        if _outweighs(parities, scope, store, entry.label, label):
+        if _outweighs(parities, scope, extras, store, entry.label, label):
             return True
     return False
 
 
 @inlined
-def _insert(parities: Parities, scope: Scope, store: Store, row: int, label: int) -> bool:
+def _insert(
+    parities: Parities, scope: Scope, extras: Extras | None, store: Store, row: int, label: int
+) -> bool:
     """Put a label into a front, and take out those that it makes useless. False if it is full.
 
     Later candidates have larger amounts than any settled label, so outside the batch a label
@@ -330,7 +399,7 @@ def _insert(parities: Parities, scope: Scope, store: Store, row: int, label: int
         useless = (
             not needed & ~front[rank].memory
             and (sooner or row != _BATCH)
-            and _outweighs(parities, scope, store, label, old)
+            and _outweighs(parities, scope, extras, store, label, old)
         )
         if useless:
             store.labels[old].outdone = new.amount <= store.labels[old].amount

@@ -5,7 +5,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from routebound.base.arrays import Floats, Ints
 from routebound.base.compiled import in_place_kernel, inlined
-from routebound.separation.labelling.records import Graph, Index, Memory, Prices
+from routebound.separation.labelling.records import Extras, Graph, Index, Memory, Prices
 
 MATCH = np.dtype([("cost", "f8"), ("near", "i8"), ("arc", "i8"), ("far", "i8")])
 """A whole path: a label, an arc, and a label of the other direction."""
@@ -58,6 +58,7 @@ def join(
     graph: Graph,
     memory: Memory,
     prices: Prices,
+    extras: Extras | None,
     near: Index,
     far: Index,
     middle: Floats,
@@ -103,7 +104,7 @@ def join(
                         continue
                     so_far = near.entries[rank].cost + fixed + slope * amount
                     cost, partner = _best_partner(
-                        graph, memory, prices, near, far, source, at, head, so_far, to_beat
+                        graph, memory, prices, extras, near, far, source, at, head, so_far, to_beat
                     )
                     if partner >= 0 and len(first_amounts):
                         first_amount = amount
@@ -119,6 +120,7 @@ def _best_partner(
     graph: Graph,
     memory: Memory,
     prices: Prices,
+    extras: Extras | None,
     near: Index,
     far: Index,
     source: int,
@@ -145,6 +147,8 @@ def _best_partner(
                 break
             if entry.memory & clash or other.amount > room or other.load > spare_load:
                 continue
+            if not _can_share(extras, near.held, far.held, source, arc.id, entry.label):
+                continue
             for word in range(near.states.shape[1]):
                 due = near.states[source, word] & far.states[entry.label, word]
                 while due and cost < to_beat:
@@ -153,6 +157,19 @@ def _best_partner(
             if cost < to_beat:
                 to_beat, partner = cost, entry.label
     return to_beat, partner
+
+
+@inlined
+def _can_share(
+    extras: Extras | None, near: Floats, far: Floats, one: int, arc: int, other: int
+) -> bool:
+    """Whether two halves together keep the limits of the further resources."""
+    if extras is None:
+        return True
+    within = True
+    for at in range(len(extras.limit)):
+        within &= near[one, at] + extras.use[arc, at] + far[other, at] <= extras.limit[at]
+    return within
 
 
 @inlined

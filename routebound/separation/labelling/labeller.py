@@ -87,10 +87,12 @@ class Labeller:
             0.0 if graph.layered else task.grain,
             2 * size,
         )
-        memory = task.neighbourhoods.memory
+        memory, extras = task.neighbourhoods.memory, task.extras(backward)
         while True:
-            store = self._store(backward, graph, words, scope.reach)
-            status, count = extend(graph, memory, task.prices, scope, store, task.stop)
+            store = self._store(
+                backward, graph, words, len(extras.limit) if extras else 0, scope.reach
+            )
+            status, count = extend(graph, memory, task.prices, scope, extras, store, task.stop)
             if status != FULL or not self._make_room(backward, store, task.most_labels):
                 break
         self.labels_made += count
@@ -98,15 +100,23 @@ class Labeller:
             raise Cycling(_nodes_before(store.labels, count - 1))
         if status != DONE or count > task.most_labels:
             raise Unfinished
-        return _index(store.labels, store.states, count, graph)
+        return _index(store.labels, store.states, store.held, count, graph)
 
     def complete(self, task: Task, near: Index, backward: bool, wanted: int) -> Paths:
         """The cheapest paths among all labels of one direction."""
         graph, size = task.graph(backward), len(task.network)
         states = np.zeros((1, near.states.shape[1]), dtype=np.uint64)
-        sink = _index(np.zeros(1, dtype=LABEL), states, 1, graph)
+        sink = _index(np.zeros(1, dtype=LABEL), states, near.held[:1].copy(), 1, graph)
         best = _match(task, backward, near, sink, np.full(size, np.inf), wanted)
         return _traced(task, best, near, sink, backward)
+
+    def no_completion(self, task: Task) -> Index:
+        """In place of backward labels, where there are none: any path may yet become cheap."""
+        size, words = task.prices.parities.counts.shape
+        labels = np.zeros(size, dtype=LABEL)
+        labels["node"], labels["cost"][1:] = np.arange(size), -np.inf
+        states = np.zeros((size, words), dtype=np.uint64)
+        return _index(labels, states, np.zeros((size, 0)), size, task.graph(False))
 
     def through_each(self, task: Task) -> Paths:
         """For each node, the cheapest path through it, if that is below the threshold."""
@@ -136,7 +146,9 @@ class Labeller:
             _match(task, backward, near, far, np.full(len(task.network), -1.0), 1, amounts=amounts)
         return amounts
 
-    def _store(self, backward: bool, graph: Graph, words: int, reach: Floats) -> Store:
+    def _store(
+        self, backward: bool, graph: Graph, words: int, further: int, reach: Floats
+    ) -> Store:
         size, (labels, front) = len(graph.earliest), self._room[backward]
         farthest = graph.horizon if graph.layered else reach[1:].max(initial=0.0)
         levels = int(farthest / graph.width * (1 + 1e-9)) + 3
@@ -147,6 +159,7 @@ class Labeller:
             or (store.states.shape, store.fronts.shape) != ((labels, words), (size, front))
             or len(store.costs) < len(graph.arcs)
             or len(store.cells) < levels
+            or store.held.shape[1] != further
         ):
             store = self._stores[backward] = Store(
                 np.empty(labels, dtype=LABEL),
@@ -156,6 +169,7 @@ class Labeller:
                 np.empty((levels, size), dtype=CELL),
                 np.empty(size, dtype=np.int64),
                 np.empty(len(graph.arcs)),
+                np.empty((labels, further)),
             )
         return store._replace(cells=store.cells[:levels])
 
@@ -186,7 +200,19 @@ def _match(
     best["cost"] = task.threshold
     graph, memory = task.graph(backward), task.neighbourhoods.memory
     amounts = np.zeros(0) if amounts is None else amounts
-    join(graph, memory, task.prices, near, far, middle, best, by_head, amounts, task.stop)
+    join(
+        graph,
+        memory,
+        task.prices,
+        task.extras(backward),
+        near,
+        far,
+        middle,
+        best,
+        by_head,
+        amounts,
+        task.stop,
+    )
     if task.stop[0]:
         raise Unfinished
     return best[best["cost"] < task.threshold]
@@ -202,7 +228,7 @@ def _traced(task: Task, best: np.ndarray, near: Index, far: Index, backward: boo
     return Paths(np.concatenate([[0], np.cumsum(lengths[order])]), arcs[order], best["cost"][order])
 
 
-def _index(labels: np.ndarray, states: np.ndarray, count: int, graph: Graph) -> Index:
+def _index(labels: np.ndarray, states: np.ndarray, held: Floats, count: int, graph: Graph) -> Index:
     size = len(graph.earliest)
     buckets = int(min(_BUCKETS, max(4, count // size)))
     index = Index(
@@ -212,6 +238,7 @@ def _index(labels: np.ndarray, states: np.ndarray, count: int, graph: Graph) -> 
         np.zeros(size * (buckets + 1) + 2, dtype=np.int64),
         np.empty((size, buckets + 1)),
         buckets / (graph.horizon or 1.0),
+        held,
     )
     fill_index(index, count)
     return index

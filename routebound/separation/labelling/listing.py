@@ -1,5 +1,6 @@
 """Listing every simple path whose reduced cost is small, and pricing such a list."""
 
+import enum
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,15 @@ from routebound.base.arrays import Bits, Floats, Ints
 from routebound.base.compiled import in_place_kernel, inlined
 from routebound.base.tolerances import ROUND_OFF
 from routebound.separation.labelling.network import Network
-from routebound.separation.labelling.records import Graph, Index, Memory, Parities, Paths, Prices
+from routebound.separation.labelling.records import (
+    Extras,
+    Graph,
+    Index,
+    Memory,
+    Parities,
+    Paths,
+    Prices,
+)
 from routebound.separation.labelling.task import Task, Unfinished
 
 _PREFIX = np.dtype(
@@ -31,6 +40,16 @@ _PREFIX = np.dtype(
 _ONE = np.uint64(1)
 
 
+class Merging(enum.IntEnum):
+    """Which of the paths over the same nodes are left out."""
+
+    NONE = enum.auto()
+    DEARER = enum.auto()
+    """Those that truly cost more than another, since no optimal plan has them."""
+    TIES = enum.auto()
+    """Also those of equal cost, which is safe unless the order of the nodes is constrained."""
+
+
 class _Book(NamedTuple):
     prefixes: np.ndarray
     states: Bits
@@ -38,6 +57,7 @@ class _Book(NamedTuple):
     slots: Ints
     codes: Bits
     """By node: random bits, whose exclusive or over a path stands for its set of nodes."""
+    held: Floats
 
 
 class _Quest(NamedTuple):
@@ -48,32 +68,46 @@ class _Quest(NamedTuple):
     threshold: float
     tie: float
     """True costs that differ by no more than this share are equal."""
+    merges: bool
     merge_ties: bool
 
 
-def list_paths(task: Task, ahead: Index, true_costs: Floats, merge_ties: bool, most: int) -> Paths:
+def list_paths(task: Task, ahead: Index, true_costs: Floats, merging: Merging, most: int) -> Paths:
     """The simple paths below the task's threshold. Raises `Unfinished` past `most` labels.
 
-    A path is left out if one over the same nodes truly costs less, since no optimal plan has it.
-    With `merge_ties`, one also stands for others of equal cost, which is safe unless the order of
-    the nodes is constrained. `ahead` holds all backward labels.
+    `ahead` holds all backward labels.
     """
     network, size = task.network, len(task.network)
     arcs = network.forward.arcs
     arcs = arcs[np.argsort(arcs["tail"], kind="stable")]
     starts = np.searchsorted(arcs["tail"], np.arange(size + 1))
     heads = network.heads[arcs["id"]]
-    quest = _Quest(starts, heads, true_costs, float(task.threshold), ROUND_OFF, merge_ties)
+    quest = _Quest(
+        starts,
+        heads,
+        true_costs,
+        float(task.threshold),
+        ROUND_OFF,
+        merging > Merging.NONE,
+        merging == Merging.TIES,
+    )
+    extras = task.extras(False)
     book = _Book(
         np.empty(most, dtype=_PREFIX),
         np.empty((most, ahead.states.shape[1]), dtype=np.uint64),
         np.empty((most, size // 64 + 1), dtype=np.uint64),
         np.full(most, -1, dtype=np.int32),
         np.random.default_rng(0).integers(0, 2**64, size, dtype=np.uint64),
+        np.empty((most, len(extras.limit) if extras else 0)),
     )
+    book.held[0] = 0.0
+    if extras and extras.horizon:
+        book.held[0, -1] = -extras.horizon
     book.prefixes[0], book.states[0], book.visited[0] = (0, 0, 0, 0, 0, 0, -1, -1, 0, -1, 1), 0, 0
     graph = network.forward._replace(arcs=arcs)
-    count = _list(graph, task.neighbourhoods.memory, task.prices, ahead, quest, book, task.stop)
+    count = _list(
+        graph, task.neighbourhoods.memory, task.prices, extras, ahead, quest, book, task.stop
+    )
     if count < 0:
         raise Unfinished
     prefixes = book.prefixes[:count]
@@ -95,6 +129,7 @@ def _list(
     graph: Graph,
     memory: Memory,
     prices: Prices,
+    extras: Extras | None,
     ahead: Index,
     quest: _Quest,
     book: _Book,
@@ -121,6 +156,8 @@ def _list(
             left = int(max(0.0, graph.horizon - new.amount) * ahead.scale)
             if new.load > graph.capacity or new.cost + ahead.least[head, left] >= quest.threshold:
                 continue
+            if not _spend(extras, book.held, source, arc.id, head, count):
+                continue
             for word in range(book.states.shape[1]):
                 state = book.states[source, word] & parities.keeps[head, word]
                 book.states[count, word] = state ^ parities.counts[head, word]
@@ -134,8 +171,28 @@ def _list(
                 book.visited[count, word] = book.visited[source, word]
             if head:
                 book.visited[count, head >> 6] |= _ONE << np.uint64(head & 63)
-            count += _enter(parities, quest, book, count)
+            new.alive = 1
+            count += _enter(parities, quest, book, count) if quest.merges else 1
     return count
+
+
+@inlined
+def _spend(
+    extras: Extras | None, held: Floats, source: int, arc: int, node: int, target: int
+) -> bool:
+    """As in labelling, whose callees a kernel in this file cannot share."""
+    if extras is None:
+        return True
+    last, within = len(extras.limit) - 1, True
+    for at in range(last + 1):
+        grown = max(held[source, at] + extras.use[arc, at], extras.least[node, at])
+        if extras.horizon and at == last - 1:
+            grown = max(grown, held[source, last] + extras.opens[node])
+        elif extras.horizon and at == last:
+            grown = max(grown, held[target, last - 1] - extras.closes[node])
+        held[target, at] = grown
+        within &= grown <= extras.most[node, at]
+    return within
 
 
 @inlined
@@ -217,6 +274,9 @@ def _beats(parities: Parities, quest: _Quest, book: _Book, better: int, worse: i
     first, second = book.prefixes[better], book.prefixes[worse]
     if first.node and (first.amount > second.amount or first.load > second.load):
         return False
+    for resource in range(book.held.shape[1] if first.node else 0):
+        if book.held[better, resource] > book.held[worse, resource]:
+            return False
     tie = quest.tie * abs(second.true_cost)
     if first.true_cost < second.true_cost - tie:
         return True

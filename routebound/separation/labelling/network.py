@@ -9,6 +9,7 @@ import numpy as np
 from routebound.base.arrays import Bools, Floats, Ints, is_whole
 from routebound.problems.shortest import shortest_from
 from routebound.separation.labelling.records import ARC, Graph
+from routebound.separation.labelling.resources import Resources
 
 _ROUND_OFF = 1e-13
 """Of the horizon: the two directions add the same numbers in different orders."""
@@ -40,6 +41,7 @@ class Network:
     capacity: float
     symmetric: bool
     """Whether every path can be reversed, so that one direction's labels serve for both."""
+    resources: Resources | None = None
 
     @classmethod
     def from_matrix(
@@ -106,7 +108,9 @@ class Network:
         margins = np.maximum(margins, self.margins)
         kept = np.isfinite(margins).all(axis=1)
         arrays = ("tails", "heads", "use", "slope", "empties")
-        return replace(self, margins=margins[kept], **{a: getattr(self, a)[kept] for a in arrays})
+        resources = self.resources and replace(self.resources, use=self.resources.use[kept])
+        narrow = {name: getattr(self, name)[kept] for name in arrays}
+        return replace(self, margins=margins[kept], resources=resources, **narrow)
 
     @cached_property
     def mirrored(self) -> Ints:

@@ -70,6 +70,22 @@ class Graph(NamedTuple):
     """Whether paths start with every whole amount, and only equal amounts are comparable."""
 
 
+class Extras(NamedTuple):
+    """The fields of `Resources`, seen from one end. Without any, a kernel is given None in their
+    place, and is compiled without their code."""
+
+    use: Floats
+    least: Floats
+    most: Floats
+    limit: Floats
+    opens: Floats
+    closes: Floats
+    horizon: float
+    spare: float
+    compared: int
+    """How many of them dominance compares."""
+
+
 class Memory(NamedTuple):
     """The ng-neighbourhoods. A label's `memory` has a bit for each member of its node's."""
 
@@ -120,6 +136,8 @@ class Store(NamedTuple):
     """By node: the first label that it has not seen in this level."""
     costs: Floats
     """In the order of `Graph.arcs`."""
+    held: Floats
+    """[label, further resource]."""
 
 
 class Index(NamedTuple):
@@ -133,6 +151,7 @@ class Index(NamedTuple):
     """[node, bucket]: the least cost in this bucket and all below it."""
     scale: float
     """Buckets per unit of amount."""
+    held: Floats
 
 
 class Paths(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 from routebound.separation.labelling.neighbourhoods import Neighbourhoods
 from routebound.separation.labelling.network import Network
-from routebound.separation.labelling.records import Graph, Prices
+from routebound.separation.labelling.records import Extras, Graph, Prices
 
 MOST_LABELS = 4_000_000
 """In one direction. With the index, a label takes about 100 bytes."""
@@ -51,6 +51,13 @@ class Task:
 
     def graph(self, backward: bool) -> Graph:
         return self._backward if backward else self._forward
+
+    def extras(self, backward: bool) -> Extras | None:
+        if (own := self.network.resources) is None:
+            return None
+        own = own.mirrored() if backward else own
+        compared = 0 if self.rigour == Rigour.COST else len(own.limit)
+        return Extras(**vars(own), compared=compared)
 
     @cached_property
     def grain(self) -> float:

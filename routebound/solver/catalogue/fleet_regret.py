@@ -11,8 +11,8 @@ METHODS: tuple[Method, ...] = (
     Method(
         "formulation",
         "routes",
-        f"{_LPS}.bottleneck:FleetRoutes",
-        _KIND,
+        "routebound.formulations.routes.worst:GeneralRoutes",
+        ("routing", *_KIND),
         "Set partitioning over ng-routes; for a maximum, inside a search on the limit",
         guarantee="exact",
         size="proofs to about 100 clients, 15 a route",

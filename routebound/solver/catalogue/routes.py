@@ -9,7 +9,7 @@ FORMULATIONS = (
         "formulation",
         "routes",
         "routebound.formulations.routes:RouteFormulation",
-        _KINDS,
+        _KINDS[1:],
         "Set partitioning over ng-routes, with cuts and branching",
         source="Baldacci, Mingozzi, Roberti; Pecin, Pessoa, Poggi, Uchoa",
         guarantee="exact",

@@ -1,0 +1,89 @@
+"""What limits a path besides a network's amount and load.
+
+Each further resource grows along arcs, is raised to a node's `least`, and must stay within its
+`most`. Less is always better, so dominance compares them one by one, and two halves of a path fit
+if their sum is within the `limit`.
+
+A duration with a free departure takes two of them (Tilk and Irnich). The *span* is the least time
+since the departure, waiting included. The *lead* is minus the latest departure that keeps all
+windows so far: the forward slack. A limit on a ride is a `most` on the span.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.base.arrays import Floats, Ints
+
+
+class Resource(NamedTuple):
+    use: Floats
+    """[tail, head]."""
+    limit: float
+    least: Floats | float = 0.0
+    most: Floats | float = math.inf
+
+
+class Duration(NamedTuple):
+    """Times count from the earliest departure, and end by the `horizon`."""
+
+    span: Resource
+    opens: Floats
+    closes: Floats
+    horizon: float
+
+
+@dataclass(frozen=True, eq=False)
+class Resources:
+    use: Floats
+    """[arc, resource]."""
+    least: Floats
+    """[node, resource]. So is `most`."""
+    most: Floats
+    limit: Floats
+    opens: Floats
+    closes: Floats
+    horizon: float
+    """Positive if the last two resources are a span and a lead."""
+    spare: float
+    """No route lasts too long that leaves this much after the earliest departure."""
+
+    @classmethod
+    def of(
+        cls,
+        plain: list[Resource],
+        duration: Duration | None,
+        tails: Ints,
+        heads: Ints,
+        spare: float,
+    ) -> "Resources | None":
+        """For these arcs. `spare` may be finite only if the network's amount is the time."""
+        if duration:
+            span = duration.span
+            lead = Resource(np.zeros(span.use.shape), span.limit - duration.horizon, -spare)
+            plain = [*plain, span, lead]
+        if not plain:
+            return None
+        size = len(plain[0].use)
+        most = np.column_stack([np.broadcast_to(np.minimum(r.most, r.limit), size) for r in plain])
+        most[:, -1] = math.inf if duration else most[:, -1]
+        return cls(
+            np.column_stack([resource.use[tails, heads] for resource in plain]),
+            np.column_stack([np.broadcast_to(resource.least, size) for resource in plain]),
+            most,
+            np.array([resource.limit for resource in plain]),
+            duration.opens if duration else np.zeros(size),
+            duration.closes if duration else np.zeros(size),
+            duration.horizon if duration else 0.0,
+            spare,
+        )
+
+    def mirrored(self) -> "Resources":
+        """As a path that runs the other way sees them: what its remainder needs of each limit."""
+        least, most = self.limit - self.most, self.limit - self.least
+        if self.horizon:
+            least[:, -1], most[:, -1] = self.least[:, -1], self.most[:, -1]
+        opens, closes = self.horizon - self.closes, self.horizon - self.opens
+        return replace(self, least=least, most=most, opens=opens, closes=closes)
