@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from routebound.solver.result import Result, RouteRecord
 
 _WIDTH = 100
+_UNSERVED_SHOWN = 20
 _CUT_SHORT = {"time_limit": " The time limit was reached.", "interrupt": " It was interrupted."}
 
 
@@ -28,30 +29,46 @@ def summary(result: "Result") -> str:
 
 def _plan(result: "Result") -> Iterator[str]:
     from routebound.problems.clock_times import clock_text
+    from routebound.report.calls import calls, is_general, left_out
 
     shown = clock_text if result.clock_times else _brief
     for position, route in enumerate(result.routes, start=1):
-        yield f"Route {position}: {_facts(route)}"
-        places = [f"{s} ({shown(t)})" for s, t in zip(route.stops, route.arrivals, strict=True)]
-        if not getattr(result.problem, "is_inbound", False):
-            places.insert(0, str(route.depot))
-        if route.end is not None:
-            places.append(str(route.end))
+        general = is_general(result) and route.departure is not None
+        yield f"Route {position}: {_facts(route, general)}"
+        places = [
+            f"{call.name} ({shown(call.arrival)})"
+            if general or call.action in ("stop", "reload")
+            else call.name
+            for call in calls(result, route)
+        ]
         # Break lines between stops only.
         chain = " > ".join(place.replace(" ", "\0") for place in places)
         for line in textwrap.wrap(chain, _WIDTH, break_on_hyphens=False, break_long_words=False):
             yield "  " + line.replace("\0", " ")
     if result.routes:
-        yield "Arrival times are in brackets."
+        departs = ", and for a start the departure" * is_general(result)
+        yield f"Arrival times are in brackets{departs}."
+    missed = left_out(result)
+    yield from (f"Not served: {stop.id}: {stop.reason}." for stop in missed[:_UNSERVED_SHOWN])
+    if (more := len(missed) - _UNSERVED_SHOWN) > 0:
+        yield f"Not served: {more} more, which the result's JSON lists under `unserved`."
     if result.sets is not None:
         yield f"The set chosen from each group, counting from 0: {list(result.sets)}"
 
 
-def _facts(route: "RouteRecord") -> str:
+def _facts(route: "RouteRecord", general: bool) -> str:
     count = sum(stop != route.depot for stop in route.stops)
     facts = [f"{count} stop{'s' * (count != 1)}", f"length {_brief(route.length)}"]
-    if route.load:
-        facts.append(f"load {_brief(route.load)}")
+    if general:
+        distance = f"distance {_brief(route.distance or 0)}"
+        facts = [
+            f"vehicle {route.vehicle}",
+            facts[0],
+            distance,
+            f"duration {_brief(route.duration)}",
+        ]
+    loads = route.loads or {"load": route.load}
+    facts += [f"{name} {_brief(load)}" for name, load in loads.items() if load]
     if route.regrets:
         facts.append(f"largest regret {_brief(max(route.regrets))}")
     return ", ".join(facts)
@@ -73,12 +90,8 @@ def _methods(result: "Result") -> Iterator[str]:
 
 def _verdict(result: "Result") -> str:
     unit, bound = result.problem.unit, number(result.bound)
-    plan = f"{unit} {number(result.objective)}, bound {bound}."
-    if result.status == "optimal":
-        verdict = f"{plan} No plan can do better."
-    elif result.status == "feasible":
-        share = math.ceil(1e4 * (result.gap or 0.0)) / 100
-        verdict = f"{plan} The best possible plan is at most {share:g}% better."
+    if result.status in ("optimal", "feasible"):
+        verdict = _standing(result)
     elif result.status == "bounded":
         verdict = f"bound {bound}. No plan can beat this for {unit}."
     else:
@@ -87,6 +100,43 @@ def _verdict(result: "Result") -> str:
     if count := len(result.warnings):
         cut_short += f" That is for the problem as read: see the warning{'s' * (count > 1)} above."
     return f"{result.status}: {verdict}{cut_short} ({result.seconds:.1f} s)"
+
+
+def _standing(result: "Result") -> str:
+    """Each objective with its bound, and what that proves."""
+    figures = [(result.problem.unit, result.objective, result.bound)]
+    figures += [(o.name.replace("_", " "), o.value, o.bound) for o in result.objectives[1:]]
+    plan = "; then ".join(f"{name} {number(v)}, bound {number(b)}" for name, v, b in figures)
+    proved: list[str] = []
+    for name, value, bound in figures:
+        if value != bound and value is not None and bound is not None:
+            share = math.ceil(1e4 * abs(value - bound) / max(abs(value), abs(bound))) / 100
+            better = f"is at most {share:g}% better"
+            if not proved:
+                return (
+                    f"{plan}. The best possible plan {better}{f' on {name}' * (len(figures) > 1)}."
+                )
+            settled = f"No plan can do better on {' and '.join(proved)}"
+            return f"{plan}. {settled}; the best such plan {better} on {name}."
+        proved.append(name)
+    if _leaves_length_open(result):
+        return f"{plan}. No plan can do better on {' and '.join(proved)}; shorter routes may exist."
+    return f"{plan}. No plan can do better."
+
+
+def _leaves_length_open(result: "Result") -> bool:
+    from routebound.problems.problem import RoutingProblem
+
+    if not isinstance(result.problem, RoutingProblem) or result.problem.sign < 0:
+        return False
+    rules = result.problem.rules
+    is_general = result.problem.kind == "routing"
+    return all(
+        not (own.per_length or own.tariffs)
+        and own.waiting is None
+        and (own.per_route or is_general)
+        for own in (rules.costs, *rules.then)
+    )
 
 
 def _brief(value: float) -> str:

@@ -4,60 +4,32 @@ import json
 import math
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
+
+from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
 from routebound.problems.clock_times import clock_text
 from routebound.problems.instance import Instance, NodeId
 from routebound.problems.problem import RoutingProblem
+from routebound.report.calls import Call, calls, depots_of, instance_of, is_general, left_out
 from routebound.report.cells import as_csv
 from routebound.solver.result import Result, RouteRecord
 from routebound.solver.stored import tidy
 
-
-class Call(NamedTuple):
-    """One line of a driver's sheet."""
-
-    id: NodeId
-    action: str
-    arrival: float
-    regret: float | None = None
-
-
-def instance_of(result: Result) -> Instance | None:
-    return result.problem.instance if isinstance(result.problem, RoutingProblem) else None
-
-
-def calls(result: Result, route: RouteRecord) -> list[Call]:
-    """A route in driving order, with its start and its end. An inbound one starts at a stop."""
-    problem = result.problem
-    assert isinstance(problem, RoutingProblem)
-    start = _departure(problem, route)
-    regrets = route.regrets or (None,) * len(route.stops)
-    made = [
-        Call(stop, "reload" if stop == route.depot else "stop", arrival, regret)
-        for stop, arrival, regret in zip(route.stops, route.arrivals, regrets, strict=False)
-    ]
-    if route.start is not None or (route.departure is None and not problem.is_inbound):
-        made.insert(0, Call(route.depot, "start", start))  # type: ignore[arg-type]
-    if route.end is not None and (route.end,) != route.stops[-1:]:
-        made.append(Call(route.end, "end", start + route.duration))
-    return made
-
-
-def _departure(problem: RoutingProblem, route: RouteRecord) -> float:
-    """Format 1 does not state it."""
-    rules = problem.rules
-    if route.departure is None:
-        return float(rules.on_clock(rules.start_of(rules.fleets[route.fleet])))
-    return route.departure
+_FIRST = ("route", "order", "id", "action", "arrival", "vehicle", "part", "distance", "regret")
+_OWN_TITLES = (*_FIRST, "lat", "lon", "x", "y", "reason")
+_ROUTE_FACTS = {"depot", "stops", "length", "duration", "load"}
+_VEHICLE_FACTS = {"vehicle", "start", "end", "departure", "distance", "loads", "parts", "amounts"}
 
 
 def routes_csv(result: Result) -> str:
     instance, rows = _routed(result), list(_sheet(result))
-    names = ["route", "order", "id", "action", "arrival", "regret", "demand", *_axes(instance)]
-    used = [name for name in names if not rows or any(row[name] is not None for row in rows)]
-    return as_csv(used, ([row[name] for name in used] for row in rows))
+    names = [*_FIRST, *_loads(result), *_axes(instance), "reason"]
+    used = [name for name in names if any(row.get(name) is not None for row in rows)]
+    used = [name for name in names if name in (*used, *_FIRST[:5])]
+    return as_csv(used, ([row.get(name) for name in used] for row in rows))
 
 
 def routes_geojson(result: Result) -> str:
@@ -72,20 +44,22 @@ def routes_geojson(result: Result) -> str:
     nodes: dict[NodeId, dict[str, Any]] = {
         node: {"id": node, "role": "depot" if node in depots else "unvisited"} for node in points
     }
-    lines = []
+    for stop in left_out(result):
+        nodes[stop.id]["reason"] = stop.reason
+    lines, shown = [], _ROUTE_FACTS | (_VEHICLE_FACTS if is_general(result) else set())
     for number, route in enumerate(result.routes, start=1):
         made = calls(result, route)
-        facts = route.model_dump(include={"depot", "stops", "length", "duration", "load"})
         line = [points[instance.ids[instance.position(call.id)]] for call in made]
+        line *= 2 if len(line) == 1 else 1  # a LineString has at least two positions
         parts = _cut_at_the_date_line(line) if instance.geographic else [line]
         shape, drawn = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
-        lines.append(_feature(shape, drawn, {"route": number, **facts}))
+        lines.append(_feature(shape, drawn, {"route": number, **route.model_dump(include=shown)}))
         for order, call in enumerate(made):
             node = nodes[instance.ids[instance.position(call.id)]]
             if call.action == "stop":
-                node |= {"role": "stop", "route": number, "order": order, "arrival": call.arrival}
-                node |= {"time": clock_text(call.arrival)} if result.clock_times else {}
-                node |= {} if call.regret is None else {"regret": call.regret}
+                visit = {"route": number, "order": order, **_visit(result, route, call)}
+                node |= {} if node["role"] == "stop" else {"role": "stop", **visit}
+                node |= {"parts": [*node.get("parts", ()), visit]} if call.part else {}
             elif node["role"] == "unvisited":
                 node["role"] = "end"
     features = lines + [_feature("Point", points[node], facts) for node, facts in nodes.items()]
@@ -93,10 +67,24 @@ def routes_geojson(result: Result) -> str:
     return json.dumps(collection | {"features": features}, allow_nan=False) + "\n"
 
 
-def depots_of(result: Result) -> list[NodeId]:
+def _visit(result: Result, route: RouteRecord, call: Call) -> dict[str, Any]:
+    facts: dict[str, Any] = {"arrival": call.arrival}
+    facts |= {"time": clock_text(call.arrival)} if result.clock_times else {}
+    facts |= {} if call.regret is None else {"regret": call.regret}
+    if is_general(result):
+        loads = {name: tidy(load[call.node]) for name, load in _loads(result).items()}
+        facts |= {"vehicle": route.vehicle, "loads": loads}
+    return facts
+
+
+def _loads(result: Result) -> dict[str, Floats]:
+    """Each load by its title, and by node of the rules."""
     assert isinstance(result.problem, RoutingProblem)
-    rules = result.problem.rules
-    return [rules.ids[depot] for depot in rules.depots]
+    rules, demand = result.problem.rules, result.problem.instance.demand
+    if rules.load_names == ("demand",) and not rules.copies:
+        return {} if demand is None else {"demand": demand}
+    titles = (f"load {name}" if name in _OWN_TITLES else name for name in rules.load_names)
+    return dict(zip(titles, (rules.demand, *rules.loads), strict=True))
 
 
 def _routed(result: Result) -> Instance:
@@ -116,19 +104,37 @@ def _axes(instance: Instance) -> tuple[str, ...]:
 
 
 def _sheet(result: Result) -> Iterator[dict[str, Any]]:
-    instance = _routed(result)
+    instance, loads = _routed(result), _loads(result)
     shown = clock_text if result.clock_times else _brief
     for number, route in enumerate(result.routes, start=1):
-        for order, call in enumerate(calls(result, route)):
-            at, demand = instance.position(call.id), instance.demand
-            row = call._asdict() | {"route": number, "order": order}
-            row["regret"] = _brief(call.regret)
-            row["arrival"] = shown(call.arrival)
-            row["demand"] = None if demand is None or call.action != "stop" else tidy(demand[at])
-            if instance.coordinates is not None:
-                point = instance.coordinates[at, :: -1 if instance.geographic else 1]
-                row |= zip(_axes(instance), map(tidy, point), strict=True)
+        made = calls(result, route)
+        driven = _distances(result, route, made) if is_general(result) else None
+        for order, call in enumerate(made):
+            row = call._asdict() | {"route": number, "order": order} | _place(instance, call.id)
+            row |= {"regret": _brief(call.regret), "arrival": shown(call.arrival)}
+            if driven:
+                row |= {"vehicle": route.vehicle, "distance": _brief(driven[order])}
+            if call.action == "stop":
+                row |= {name: tidy(load[call.node]) for name, load in loads.items()}
             yield row
+    for stop in left_out(result):
+        yield stop.model_dump() | {"action": "unserved"} | _place(instance, stop.id)
+
+
+def _place(instance: Instance, node: NodeId) -> dict[str, Any]:
+    if instance.coordinates is None:
+        return {}
+    point = instance.coordinates[instance.position(node), :: -1 if instance.geographic else 1]
+    return dict(zip(_axes(instance), map(tidy, point), strict=True))
+
+
+def _distances(result: Result, route: RouteRecord, made: list[Call]) -> list[float]:
+    """How far the vehicle has come at each call."""
+    assert isinstance(result.problem, RoutingProblem)
+    rules, nodes = result.problem.rules, [call.node for call in made]
+    lengths = rules.lengths_of(rules.fleets[route.fleet])
+    legs = (lengths.T if rules.inbound else lengths)[nodes[:-1], nodes[1:]]
+    return [0.0, *(rules.length_scale * np.cumsum(legs)).tolist()]
 
 
 def _brief(time: float | None) -> float | None:

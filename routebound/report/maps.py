@@ -13,13 +13,14 @@ from matplotlib.transforms import Bbox
 from routebound.base.arrays import Floats
 from routebound.problems.instance import NodeId
 from routebound.problems.problem import RoutingProblem
+from routebound.report.calls import calls, depots_of, is_general, left_out
 from routebound.report.drawing import FAINT, INK, colour, key, label
-from routebound.report.exports import calls, depots_of
 from routebound.report.layout import layout_of
 from routebound.solver.result import Result
 
 _NAMED_UP_TO = 60
 _WHOLE = 0.999
+_DASHES = ("-", "--", ":", "-.")
 _BACKING = {"facecolor": "white", "alpha": 0.65, "linewidth": 0, "pad": 0.4}
 _SIDES = (
     ((0, 4), "center", "bottom"),
@@ -82,15 +83,31 @@ def untangle(axes: Axes) -> None:
 def draw_routes(axes: Axes, result: Result) -> None:
     plane = _Map(axes, result)
     width = 1.6 if len(plane.points) <= 200 else 0.8
+    dashes = _dashes(result)
     for position, route in enumerate(result.routes):
         line, shade = plane.of(call.id for call in calls(result, route)), colour(position)
-        axes.plot(*line.T, color=shade, lw=width, zorder=1)
+        axes.plot(*line.T, color=shade, lw=width, ls=dashes.get(route.vehicle, "-"), zorder=1)
         axes.plot(*plane.of(route.stops).T, "o", ms=plane.dot, color=shade, zorder=3)
         if len(plane.points) <= 200 and len(line) > 1:
             _point_the_way(axes, line, shade)
     plane.name_nodes()
+    entries = [key(label(name, 24), linestyle=dash) for name, dash in dashes.items()]
+    if missed := [stop.id for stop in left_out(result)]:
+        axes.plot(*plane.of(missed).T, "x", ms=plane.dot + 2, color=INK, mew=1, zorder=4)
+        entries.append(key("not served", marker="x"))
+    if entries:
+        axes.legend(handles=entries, fontsize=8, loc="best" if width > 1 else "upper right")
     count = len(result.routes)
     axes.set_title(f"{count} route{'s' * (count != 1)}" if count else "Stops, with no route")
+
+
+def _dashes(result: Result) -> dict[str | None, str]:
+    """A kind of line for each type of vehicle in use, if there is a choice and are lines enough."""
+    assert isinstance(result.problem, RoutingProblem)
+    used = dict.fromkeys(route.vehicle for route in sorted(result.routes, key=lambda r: r.fleet))
+    fleets = result.problem.rules.fleets
+    is_mixed = is_general(result) and len(fleets) > 1 and all(fleet.name for fleet in fleets)
+    return dict(zip(used, _DASHES, strict=False)) if is_mixed and len(used) <= len(_DASHES) else {}
 
 
 def _point_the_way(axes: Axes, line: Floats, shade: str) -> None:

@@ -13,12 +13,13 @@ from matplotlib.figure import Figure
 from routebound.base.errors import InputError, suggest
 from routebound.base.files import check_writable, write_text
 from routebound.problems.clock_times import clock_text
-from routebound.report import maps, timelines
+from routebound.report import maps, stop_times, timelines
+from routebound.report.calls import calls, instance_of, is_general, left_out
 from routebound.report.cells import amount, text
 from routebound.report.drawing import inline, label, new_figure, save, styled
-from routebound.report.exports import calls, instance_of, routes_csv, routes_geojson
-from routebound.report.markup import Html, joined, page, table, tag
-from routebound.solver.result import Result
+from routebound.report.exports import routes_csv, routes_geojson
+from routebound.report.markup import Html, Shown, joined, page, table, tag
+from routebound.solver.result import Result, RouteRecord
 
 
 class _View(NamedTuple):
@@ -29,7 +30,7 @@ class _View(NamedTuple):
 VIEWS = {
     "routes": _View(maps.draw_routes, instance_of),
     "fractional": _View(maps.draw_fractional, lambda r: r.relaxation and r.relaxation.arcs),
-    "stops": _View(timelines.draw_stops, lambda r: any(route.stops for route in r.routes)),
+    "stops": _View(stop_times.draw_stops, lambda r: any(route.stops for route in r.routes)),
     "bounds": _View(timelines.draw_bounds, lambda _: True),
 }
 _EXPORTS = {".csv": routes_csv, ".geojson": routes_geojson}
@@ -105,7 +106,10 @@ def _figure(result: Result, views: Sequence[str], titled: bool) -> Figure:
     for name in views:
         VIEWS[name].draw(mosaic[name], result)
     if titled:
-        figure.suptitle(f"{label(_title(result))}\n{label(_verdict(result), 100)}", size=12)
+        figure.suptitle(
+            f"{label(_title(result))}\n{label(_verdict(result), 85 if columns == 1 else 130)}",
+            size=12,
+        )
     if "routes" in views:
         figure.draw_without_rendering()
         figure.set_layout_engine(None)
@@ -123,9 +127,14 @@ def _verdict(result: Result) -> str:
     if result.objective is None:
         return f"{result.status}: {result.message or bound}"
     gap = f", gap {math.ceil(1e4 * result.gap) / 100:g}%" if result.gap else ""
+    later = "".join(
+        f"; then {own.name} {amount(own.value)}, bound {amount(own.bound)}"
+        for own in result.objectives[1:]
+    )
     count = len(result.warnings)
-    gap += f", with {count} warning{'s' * (count > 1)} about the input" * bool(count)
-    return f"{result.status}: {result.problem.unit} {amount(result.objective)}, {bound}{gap}"
+    doubts = f", with {count} warning{'s' * (count > 1)} about the input" * bool(count)
+    first = f"{result.problem.unit} {amount(result.objective)}, {bound}{gap}"
+    return f"{result.status}: {first}{later.replace('_', ' ')}{doubts}"
 
 
 def _body(result: Result, views: Sequence[str]) -> Iterator[Html]:
@@ -149,15 +158,30 @@ def _details(result: Result) -> Iterator[Html]:
         yield tag("p", f"Rounding {rounding.name}: {value} ({promise}).")
     if result.sets is not None:
         yield table(("group", "chosen set"), enumerate(result.sets), "sets")
+    if len(result.objectives) > 1:
+        values = ((own.name, own.value, own.bound) for own in result.objectives)
+        yield table(("objective, in order", "value", "bound"), values, "objectives")
     if result.routes:
-        names = ("route", "stops", "length", "duration", "load", "driving order (arrival time)")
-        yield table(names, _route_rows(result), "routes")
+        rows = [_route_row(result, at, route) for at, route in enumerate(result.routes, start=1)]
+        yield table([name for name, _ in rows[0]], ([v for _, v in row] for row in rows), "routes")
+    if missed := left_out(result):
+        yield table(("not served", "why"), ((str(s.id), s.reason) for s in missed), "unserved")
 
 
-def _route_rows(result: Result) -> Iterator[tuple[object, ...]]:
+def _route_row(result: Result, number: int, route: RouteRecord) -> list[tuple[str, object]]:
+    """Each cell with its column's title."""
     shown = clock_text if result.clock_times else amount
-    for number, route in enumerate(result.routes, start=1):
-        made = calls(result, route)
-        order = " → ".join(f"{text(call.id)} ({shown(call.arrival)})" for call in made)
-        stops = sum(call.action == "stop" for call in made)
-        yield number, stops, route.length, route.duration, route.load, order
+    made = calls(result, route)
+    cells: list[tuple[str, object]] = [("length", route.length)]
+    if is_general(result) and route.departure is not None:
+        leaves = Shown(route.departure, shown(route.departure))
+        cells = [("vehicle", route.vehicle), ("departure", leaves), ("distance", route.distance)]
+    order = " → ".join(f"{text(call.name)} ({shown(call.arrival)})" for call in made)
+    return [
+        ("route", number),
+        ("stops", sum(call.action == "stop" for call in made)),
+        *cells,
+        ("duration", route.duration),
+        *(route.loads or {"load": route.load}).items(),
+        ("driving order (arrival time)", order),
+    ]

@@ -1,16 +1,10 @@
-"""Charts of one result: its two bounds over time, and the times of its stops."""
+"""The chart of one result's plan and bound over time."""
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from routebound.problems.clock_times import DAY, clock_text
-from routebound.problems.problem import RoutingProblem
-from routebound.report.drawing import FAINT, INK, colour, key, label, plain_logarithms
+from routebound.report.drawing import FAINT, INK, colour, plain_logarithms
 from routebound.solver.result import Result
-
-_NAMED_UP_TO = 45
-_CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 240, 720)
 
 
 def draw_bounds(axes: Axes, result: Result) -> None:
@@ -44,41 +38,3 @@ def _frame_the_end(axes: Axes, values: np.ndarray, result: Result) -> None:
     near = values[(values >= min(ends) - 0.35 * scale) & (values <= max(ends) + 0.35 * scale)]
     margin = max(0.15 * float(np.ptp(near)), 0.02 * scale)
     axes.set_ylim(near.min() - margin, near.max() + margin)
-
-
-def draw_stops(axes: Axes, result: Result) -> None:
-    """A bar for each stop, route by route: its regret where that matters, else its arrival."""
-    problem = result.problem
-    assert isinstance(problem, RoutingProblem)
-    by_regret = any(route.regrets for route in result.routes)
-    stops = [
-        (stop, time, colour(position))
-        for position, route in enumerate(result.routes)
-        for stop, time in zip(route.stops, route.regrets or route.arrivals, strict=False)
-        if stop != route.depot
-    ]
-    names, times, shades = zip(*stops, strict=True)
-    places, width = np.arange(1, len(stops) + 1), float(np.clip(230 / len(stops), 0.4, 14))
-    rules = problem.rules
-    axes.vlines(places, 0 if by_regret else rules.origin, times, colors=shades, lw=width)
-    axes.scatter(places, times, s=width**2, c=shades, marker="_", lw=1.5)  # a zero shows too
-    nodes = [problem.instance.position(name) for name in names]
-    limits = rules.deadline[nodes] + (-rules.direct[nodes] if by_regret else rules.origin)
-    if np.isfinite(limits).any():
-        axes.scatter(places, limits, s=(width + 2) ** 2, c=INK, marker="_", lw=1)
-        axes.legend(handles=[key("limit", marker="_")], fontsize=8, loc="upper right")
-        axes.margins(y=0.14)
-    if len(stops) <= _NAMED_UP_TO:
-        axes.set_xticks(places, [label(name, 18) for name in names], rotation=90, size=7)
-    else:
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.set_xlabel("stops, route by route")
-    if result.clock_times and not by_regret:
-        span = float(np.ptp(axes.get_ylim()))
-        step = next(
-            (step for step in _CLOCK_STEPS if span <= 9 * step), DAY * (1 + span // (9 * DAY))
-        )
-        axes.yaxis.set_major_locator(MultipleLocator(step))
-        axes.yaxis.set_major_formatter(lambda minutes, _: clock_text(minutes))
-    axes.set_title(f"{'Regret' if by_regret else 'Arrival time'} at each stop")
-    axes.grid(axis="y")

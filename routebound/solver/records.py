@@ -27,13 +27,17 @@ def objective_of(problem: Problem, cost: float | None) -> float | None:
     return None if cost is None else tidy(problem.sign * cost)
 
 
+def objective_names(problem: Problem) -> list[str]:
+    if not isinstance(problem, RoutingProblem):
+        return [problem.unit]
+    return [own.name or problem.unit for own in (problem.rules.costs, *problem.rules.then)]
+
+
 def objective_records(
     problem: Problem, boards: Sequence[Scoreboard], evaluation: Evaluation | None
 ) -> tuple[ObjectiveRecord, ...]:
     """`boards` are those of the objectives that were begun. No later one is below 0."""
-    names = [problem.unit]
-    if isinstance(problem, RoutingProblem):
-        names = [own.name or problem.unit for own in (problem.rules.costs, *problem.rules.then)]
+    names = objective_names(problem)
     values = (evaluation.objective, *evaluation.later) if evaluation else ()
     bounds = [objective_of(problem, board.bound) for board in boards]
     bounds += [None if bounds[0] is None else 0] * (len(names) - len(bounds))
@@ -99,6 +103,8 @@ def relaxation_record(
     problem: Problem, name: str, relaxation: Relaxation, seconds: float
 ) -> RelaxationRecord:
     ids = problem.rules.ids if isinstance(problem, RoutingProblem) else ()
+    nowhere = problem.rules.nowhere if isinstance(problem, RoutingProblem) else None
+    arcs = {arc: used for arc, used in relaxation.arcs.items() if nowhere not in arc}
     return RelaxationRecord(
         formulation=name,
         bound=objective_of(problem, max(relaxation.bound, problem.least_cost)),
@@ -106,7 +112,7 @@ def relaxation_record(
         converged=relaxation.converged,
         seconds=seconds,
         notes=relaxation.notes,
-        arcs=tuple((ids[a], ids[b], round(used, 6)) for (a, b), used in relaxation.arcs.items()),
+        arcs=tuple((ids[a], ids[b], round(used, 6)) for (a, b), used in arcs.items()),
         certificate=_certificate(relaxation),
     )
 

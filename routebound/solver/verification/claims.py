@@ -8,6 +8,7 @@ from routebound.problems.scoreboard import Scoreboard
 from routebound.solver.result import Result
 from routebound.solver.stored import dump_problem, question_in
 from routebound.solver.verification.findings import Finding, agree
+from routebound.solver.verification.objectives import are_later_proved
 
 
 def check_instance(result: Result, problem: Problem | None) -> Finding:
@@ -65,7 +66,8 @@ def _status_fault(result: Result) -> str | None:
     if objective is not None and bound is not None:
         gap = abs(objective - bound) / (max(abs(objective), abs(bound)) or math.inf)
     if objective is not None:
-        fitting = ["optimal" if gap == 0 else "feasible"]
+        fitting = ["optimal" if gap == 0 and are_later_proved(result) else "feasible"]
+        fitting += ["feasible"] * (len(result.objectives) > 1)  # time may end before one is begun
     else:
         fitting = ["bounded", "unknown"] if bound is not None else ["infeasible", "unknown"]
     if result.status not in fitting:

@@ -5,6 +5,8 @@ from typing import Literal, NamedTuple
 
 from routebound.base.tolerances import GAP
 
+LATER_BOUND = "bound on"
+"""Begins the subject of a finding about an objective after the first."""
 _MAIN = ("bound", "infeasibility")
 
 
@@ -40,7 +42,7 @@ class Verification:
             return "FAILED: do not rely on this result."
         open_claims = [f.subject for f in self.findings if f.outcome == "not checked"]
         trusted = "".join(
-            f" The result's {s} is taken on trust." for s in _MAIN if s in open_claims
+            f" The result's {s} is taken on trust." for s in open_claims if s.startswith(_MAIN)
         )
         return f"Passed.{self._proved()}{trusted}"
 
@@ -50,7 +52,9 @@ class Verification:
         if self.objective is None:
             return f" Proved here: no plan can beat {self.bound:.10g}."
         if agree(self.objective, self.bound):
-            return f" Proved here: the plan of {self.objective:.10g} is optimal."
+            has_later = any(finding.subject.startswith(LATER_BOUND) for finding in self.findings)
+            scope = " in its first objective" * has_later
+            return f" Proved here: the plan of {self.objective:.10g} is optimal{scope}."
         plan = f"a plan of {self.objective:.10g} exists"
         return f" Proved here: {plan}, and none can beat {self.bound:.10g}."
 

@@ -1,5 +1,6 @@
 """Checking the plan: it goes through the evaluator again."""
 
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,6 +10,7 @@ from routebound.problems.problem import RoutingProblem
 from routebound.solver.records import route_record
 from routebound.solver.result import Result
 from routebound.solver.verification.findings import Finding, agree
+from routebound.solver.verification.objectives import check_objectives
 
 _FAULTS_SHOWN = 3
 
@@ -37,6 +39,26 @@ def check_plan(result: Result) -> Iterator[Finding]:
         yield Finding("objective", "checked", worth)
     else:
         yield Finding("objective", "failed", f"{worth}, not {result.objective:.10g}")
+    if result.format > 1 and evaluation.feasible:
+        yield from _check_unserved(result)
+    yield from check_objectives(result, evaluation)
+
+
+def _check_unserved(result: Result) -> Iterator[Finding]:
+    if not isinstance(result.problem, RoutingProblem):
+        return
+    rules = result.problem.rules
+    served = {stop for route in result.plan().routes for stop in route.stops}
+    missing = Counter(rules.ids[stop] for stop in rules.clients.tolist() if stop not in served)
+    stated = Counter(stop.id for stop in result.unserved)
+    for stop in (*(missing - stated), *(stated - missing))[:1]:
+        fault = (
+            "is on no route, and not listed" if missing[stop] > stated[stop] else "is not left out"
+        )
+        yield Finding("unserved", "failed", f"stop {stop} {fault}")
+    if missing and missing == stated:
+        detail = f"just these {missing.total()} are on no route; their reasons are not checked"
+        yield Finding("unserved", "checked", detail)
 
 
 def _misreported(result: Result, evaluation: Evaluation) -> Iterator[str]:
@@ -54,6 +76,8 @@ def _misreported(result: Result, evaluation: Evaluation) -> Iterator[str]:
 def _same(first: Any, second: Any) -> bool:
     if isinstance(first, tuple) and isinstance(second, tuple):
         return len(first) == len(second) and all(map(_same, first, second))
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(_same(first[k], second[k]) for k in first)
     if isinstance(first, float) and isinstance(second, int | float):
         return agree(first, second)
     return bool(first == second)
