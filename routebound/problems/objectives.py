@@ -54,7 +54,7 @@ def after(rules: Rules, value: float) -> Rules:
     costs, (following, *rest) = rules.costs, rules.then
     if costs.worst:
         rules = within(rules, value)
-    elif _counts_routes(costs):
+    elif counts_routes(costs):
         rules = replace(rules, vehicles=round(value))
     else:
         most = value if rules.whole_costs else loosened(value)
@@ -72,7 +72,7 @@ def within(rules: Rules, worst: float) -> Rules:
     return replace(rules, fleets=tuple(fleets))
 
 
-def _counts_routes(costs: Costs) -> bool:
+def counts_routes(costs: Costs) -> bool:
     others = costs.tariffs, costs.waiting, costs.penalty, costs.prize
     return costs.per_route == 1 and not costs.per_length and all(own is None for own in others)
 

@@ -1,4 +1,4 @@
-"""What the compiled searches share: record arrays, and lists of near clients."""
+"""What the searches share: record arrays, loads, and lists of near clients."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routebound.base.arrays import Floats, Ints
+from routebound.problems.rules import Rules
 
 Records = NDArray[Any]
 
@@ -31,3 +32,12 @@ def nearest_clients(legs: Floats, legs_into: Floats, clients: Ints, most: int) -
         order = np.argsort(np.take_along_axis(apart, near, 1), kind="stable")
         nearest[own] = clients[np.take_along_axis(near, order, 1)]
     return nearest
+
+
+def binding_loads(rules: Rules) -> tuple[Floats, Floats]:
+    """The loads that can bind, by node, and their limits, by fleet. The number of stops is one."""
+    is_client = np.isin(np.arange(len(rules.ids)), rules.clients)
+    loads = np.column_stack([rules.demand, *rules.loads, is_client])
+    limits = np.array([(f.capacity, *f.capacities, f.max_stops) for f in rules.fleets], dtype=float)
+    binds = limits.min(axis=0) < loads.sum(axis=0)
+    return np.ascontiguousarray(loads[:, binds]), np.ascontiguousarray(limits[:, binds])

@@ -12,113 +12,200 @@ import pyvrp
 from pyvrp.constants import MAX_VALUE
 
 from routebound.base.arrays import Floats, Ints, is_whole
-from routebound.base.tolerances import ROUND_OFF
+from routebound.base.tolerances import INTEGRAL, ROUND_OFF
+from routebound.problems.evaluator import drive
+from routebound.problems.instance import Window
 from routebound.problems.plan import Plan, Route
-from routebound.problems.rules import Rules
+from routebound.problems.rules import Fleet, Rules
+from routebound.search.layout import binding_loads
 
 _PRECISION = 1e5
 """A typical fractional value is scaled to about this."""
 _FAR = 2**36
 """A missing arc. With PyVRP's own largest value, a penalty on some of them would overflow."""
 _NEVER = 2**50
+_LARGEST_RATE = 500
+
+
+def fits_pyvrp(rules: Rules) -> bool:
+    """Whether PyVRP has all of these rules, and an objective that guides it."""
+    costs = rules.costs
+    lacking = costs.waiting, costs.last_stop, costs.per_visit, costs.worst, costs.prize
+    if rules.caps or any(term is not None for term in (*lacking, *(f.ride for f in rules.fleets))):
+        return False
+    if costs.per_length:  # it has one distance, for the costs and the limits alike
+        limited = (fleet for fleet in rules.fleets if math.isfinite(fleet.max_distance))
+        return all(rules.lengths_of(fleet) is rules.travel_of(fleet) for fleet in limited)
+    return bool(costs.per_route) or any(
+        t.per_distance or t.per_duration for t in costs.tariffs or ()
+    )
 
 
 class PyvrpModel:
-    """Locations are the nodes, and then one more at which open routes end."""
+    """Locations are the nodes, and then one more at which open routes end.
+
+    A client with several windows is a group of PyVRP's clients, one for each.
+    """
 
     def __init__(self, rules: Rules) -> None:
-        self._rules = rules
-        size = len(rules.ids)
-        limits = np.array([fleet.latest_finish for fleet in rules.fleets])
-        timed = bool(np.isfinite(limits).any() or rules.has_windows)
-        times = rules.travel, rules.service, rules.release
-        self._per_time = _scale(
-            np.quantile(rules.direct[rules.clients], [0.25], method="lower"), *times
+        self._rules, fleets, size = rules, rules.fleets, len(rules.ids)
+        self._by_length = not rules.costs.per_length and (
+            rules.costs.tariffs is not None or any(math.isfinite(f.max_distance) for f in fleets)
         )
-        if (last := rules.release.max() * self._per_time) > MAX_VALUE:
-            self._per_time /= 10.0 ** math.ceil(math.log10(last / MAX_VALUE))
-        capacities = np.array([fleet.capacity for fleet in rules.fleets])
-        self._loaded = bool(capacities.min() < rules.demand.sum())
-        # PyVRP's penalties have a fixed range, so a unit of load should be worth about one of time.
-        self._per_load = _scale(rules.demand[rules.clients], rules.demand)
+        self._choose_scales()
+        self._choose_loads()
+        self._choose_rates()
+        self._visits = [(c, own) for c in rules.clients.tolist() for own in rules.windows_of(c)]
+        self._members: dict[int, list[int]] = {}
+        for at, (client, _) in enumerate(self._visits):
+            self._members.setdefault(client, []).append(at)
+        several = [client for client, members in self._members.items() if len(members) > 1]
+        groups = {client: at for at, client in enumerate(several)}
 
-        durations = np.zeros((size + 1, size + 1), dtype=np.int64)
-        durations[:size, :size] = _up(rules.travel * self._per_time)
-        ends = [size if fleet.end is None else fleet.end for fleet in rules.fleets]
+        ends = [size if fleet.end is None else fleet.end for fleet in fleets]
         self._depots = list(dict.fromkeys([*rules.depots, *ends]))
-        masks = list(dict.fromkeys(fleet.serves.tobytes() for fleet in rules.fleets))
+        keys = [(fleet.serves.tobytes(), id(fleet.travel)) for fleet in fleets]
+        profiles = dict(zip(keys, fleets, strict=True))
+        distances, durations = zip(*map(self._matrices, profiles.values()), strict=True)
         self.data = pyvrp.ProblemData(
             [pyvrp.Location(0.0, 0.0)] * (size + 1),
-            [self._client(client) for client in rules.clients.tolist()],
+            [self._client(client, window, groups.get(client)) for client, window in self._visits],
             [pyvrp.Depot(location) for location in self._depots],
             [
-                self._vehicles(position, end, masks.index(rules.fleets[position].serves.tobytes()))
-                for position, end in enumerate(ends)
+                self._vehicles(at, end, list(profiles).index(keys[at]))
+                for at, end in enumerate(ends)
             ],
-            [self._barred(durations, mask) for mask in masks],
-            [
-                self._barred(durations, mask) if timed else self._barred(0 * durations, mask)
-                for mask in masks
-            ],
+            list(distances),
+            list(durations),
+            [pyvrp.ClientGroup(self._members[c], bool(rules.required[c])) for c in several],
         )
 
-    def with_vehicles(self, counts: list[int], fixed_cost: int = 0) -> pyvrp.ProblemData:
+    def with_vehicles(self, counts: list[int]) -> pyvrp.ProblemData:
         """The data with so many vehicles in each fleet. PyVRP needs one in each."""
         kinds = [
-            kind.replace(num_available=max(1, count), fixed_cost=fixed_cost)
+            kind.replace(num_available=max(1, count))
             for kind, count in zip(self.data.vehicle_types(), counts, strict=True)
         ]
         return self.data.replace(vehicle_types=kinds)
 
     def solution(self, data: pyvrp.ProblemData, plan: Plan) -> pyvrp.Solution:
-        clients = self._rules.clients
-        routes = [
-            pyvrp.Route(data, np.searchsorted(clients, route.stops).tolist(), route.fleet)
-            for route in plan.routes
-            if route.stops
-        ]
-        return pyvrp.Solution(data, routes)
+        routes = (route for route in plan.routes if route.stops)
+        return pyvrp.Solution(data, [pyvrp.Route(data, self._calls(r), r.fleet) for r in routes])
 
     def plan(self, solution: pyvrp.Solution) -> Plan:
-        clients = self._rules.clients.tolist()
+        visits = self._visits
         routes = (
-            Route(route.vehicle_type(), tuple(clients[at.idx] for at in route if at.is_client()))
+            Route(route.vehicle_type(), tuple(visits[at.idx][0] for at in route if at.is_client()))
             for route in solution.routes()
         )
         return Plan(tuple(routes))
 
-    def _client(self, node: int) -> pyvrp.Client:
+    def _calls(self, route: Route) -> list[int]:
+        """PyVRP's clients for a route's stops, each in the window in which it is served."""
+        if not self._rules.windows:
+            return [self._members[stop][0] for stop in route.stops]
+        calls = []
+        for stop, time in zip(route.stops, drive(self._rules, route).arrivals, strict=True):
+            opened = (at for at in self._members[stop] if self._visits[at][1][0] <= time)
+            calls.append(max(opened, default=self._members[stop][0]))
+        return calls
+
+    def _choose_scales(self) -> None:
+        rules, fleets = self._rules, self._rules.fleets
+
+        def scale(matrix: Floats, *exact: Floats) -> float:
+            direct = matrix[list(rules.depots)].min(axis=0)[rules.clients]
+            if rules.nowhere is not None:
+                direct = matrix[rules.clients, np.roll(rules.clients, 1)]
+            return _scale(np.quantile(direct, [0.25], method="lower"), matrix, *exact)
+
+        own = [fleet.travel for fleet in fleets if fleet.travel is not None]
+        self._per_time = scale(rules.travel, rules.service, rules.release, *own)
+        if (last := rules.release.max() * self._per_time) > MAX_VALUE:
+            self._per_time /= 10.0 ** math.ceil(math.log10(last / MAX_VALUE))
+        self._per_length = self._per_time
+        if self._by_length and rules.lengths is not None and rules.lengths is not rules.travel:
+            self._per_length = scale(rules.lengths)
+        limits = [(fleet.latest_finish, fleet.max_duration) for fleet in fleets]
+        by_time = any(tariff.per_duration for tariff in rules.costs.tariffs or ())
+        self._timed = bool(np.isfinite(limits).any() or rules.has_windows or by_time)
+
+    def _choose_loads(self) -> None:
+        """Those that can bind. PyVRP's penalties have a fixed range, so a unit of load should be
+        worth about one of time."""
+        loads, capacities = binding_loads(self._rules)
+        scales = np.array([_scale(load[self._rules.clients], load) for load in loads.T])
+        self._loads = _up(loads * scales).tolist()
+        self._capacities = [list(map(_down, own)) for own in (capacities * scales).tolist()]
+
+    def _choose_rates(self) -> None:
+        """The smallest whole rates in the tariffs' proportions, or else rounded ones."""
+        rules, costs = self._rules, self._rules.costs
+        tariffs = np.array([costs.tariff(at) for at in range(len(rules.fleets))], dtype=float)
+        by_distance = tariffs[:, 1] * rules.length_scale + (costs.per_length or costs.per_route)
+        rates = np.column_stack([by_distance / self._per_length, tariffs[:, 2] / self._per_time])
+        tried = np.arange(1, _LARGEST_RATE + 1) / rates.max()
+        scaled = tried[:, None] * rates.ravel()
+        is_exact = (np.abs(scaled - scaled.round()) < INTEGRAL).all(axis=1)
+        self._per_cost = float(tried[is_exact.argmax() if is_exact.any() else -1])
+        self._rates = (rates * self._per_cost).round().astype(int).tolist()
+
+    def _cost(self, cost: float) -> int:
+        return round(min(cost * self._per_cost, MAX_VALUE))
+
+    def _client(self, node: int, window: Window, group: int | None) -> pyvrp.Client:
         rules, per_time = self._rules, self._per_time
-        opens = int(_up(rules.release[node] * per_time, MAX_VALUE))
+        opens = int(_up(np.array(window[0] * per_time), MAX_VALUE))
         return pyvrp.Client(
             node,
-            delivery=[int(_up(rules.demand[node] * self._per_load))] if self._loaded else [],
+            delivery=self._loads[node],
             service_duration=int(_up(rules.service[node] * per_time)),
             tw_early=opens,
-            tw_late=max(opens, _down(rules.deadline[node] * per_time)),
+            tw_late=max(opens, _down(window[1] * per_time)),
+            prize=0 if rules.costs.penalty is None else self._cost(rules.costs.penalty[node]),
+            required=bool(rules.required[node]) and group is None,
+            group=group,
         )
 
     def _vehicles(self, position: int, end: int, profile: int) -> pyvrp.VehicleType:
         rules, fleet = self._rules, self._rules.fleets[position]
-        start = int(_up(rules.release[fleet.depot] * self._per_time, MAX_VALUE))
+        start = int(_up(np.array(rules.start_of(fleet) * self._per_time), MAX_VALUE))
+        limits: dict[str, Any] = {}
+        if math.isfinite(fleet.max_distance):
+            limits["max_distance"] = _down(
+                fleet.max_distance / rules.length_scale * self._per_length
+            )
+        if math.isfinite(fleet.max_duration):
+            limits["shift_duration"] = _down(fleet.max_duration * self._per_time)
         return pyvrp.VehicleType(
             max(1, rules.most_routes_of(fleet)),
-            [_down(fleet.capacity * self._per_load)] if self._loaded else [],
+            self._capacities[position],
             self._depots.index(fleet.depot),
             self._depots.index(end),
+            fixed_cost=self._cost(rules.costs.tariff(position).fixed),
             tw_early=start,
             tw_late=max(start, _down(fleet.latest_finish * self._per_time)),
+            unit_distance_cost=self._rates[position][0],
+            unit_duration_cost=self._rates[position][1],
             profile=profile,
+            **limits,
         )
 
-    def _barred(self, matrix: Ints, mask: bytes) -> Any:
-        clients = self._rules.clients
-        barred = clients[~np.frombuffer(mask, dtype=bool)[clients]]
-        if len(barred):
-            matrix = matrix.copy()
-            matrix[:, barred] = _FAR
-            np.fill_diagonal(matrix, 0)
-        return matrix
+    def _matrices(self, fleet: Fleet) -> tuple[Any, Any]:
+        """A fleet's distances and durations. No arc leads to a client that it may not serve."""
+        rules = self._rules
+        barred, travel = rules.clients[~fleet.serves[rules.clients]], rules.travel_of(fleet)
+
+        def scaled(matrix: Floats, scale: float) -> Ints:
+            padded = np.zeros((len(matrix) + 1, len(matrix) + 1), dtype=np.int64)
+            if scale:
+                padded[:-1, :-1] = _up(matrix * scale)
+            padded[:, barred] = _FAR
+            np.fill_diagonal(padded, 0)
+            return padded
+
+        lengths = rules.lengths_of(fleet) if self._by_length else travel
+        return scaled(lengths, self._per_length), scaled(travel, self._timed * self._per_time)
 
 
 def _scale(typical: Floats, *exact: Floats) -> float:

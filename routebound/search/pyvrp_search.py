@@ -1,4 +1,4 @@
-"""Iterated local search on PyVRP's moves, for the least length or the fewest routes."""
+"""Iterated local search on PyVRP's moves, for the least cost or the fewest routes."""
 
 import math
 from collections import Counter, deque
@@ -64,12 +64,15 @@ def _next_attempt(
 ) -> tuple[list[int], Plan | None]:
     """The size of each fleet, and the plan to begin from."""
     most = [rules.most_routes_of(fleet) for fleet in rules.fleets]
+    if rules.costs.tariffs and rules.vehicles is None:
+        enough = len(plan.routes) + 3 if plan else len(rules.clients)
+        return [min(own, enough) for own in most], plan
     if plan and rules.costs.per_route:
         plan = _without_a_route(plan)
         total = len(plan.routes)
     else:
         total = rules.most_routes
-        if rules.costs.per_length and plan:
+        if plan:
             total = min(total, len(most) * (len(plan.routes) + 3))
     # PyVRP limits each fleet but not their sum, so share out the vehicles that are not in use.
     used = Counter(route.fleet for route in plan.routes) if plan else Counter()
@@ -115,27 +118,35 @@ def _late_acceptance(
 
 
 class _Penalties:
-    """What a unit of excess load and of lateness costs. Each rises while most solutions have it.
+    """What a unit of each excess load, of lateness and of excess distance costs. Each rises while
+    most solutions have it.
 
     PyVRP's own manager adapts too slowly for a search of a second, and warns on standard error.
     """
 
     def __init__(self, data: pyvrp.ProblemData) -> None:
+        kinds = data.vehicle_types()
+        rate = max(
+            1.0, np.mean([k.unit_distance_cost + k.unit_duration_cost for k in kinds]).item()
+        )
         arc = float(data.distance_matrix(0)[0].clip(max=10**6).mean())
-        demands = [sum(client.delivery) for client in data.clients()]
-        self._loads = data.num_load_dimensions
-        self._prices = np.array([arc * len(demands) / max(1, sum(demands)), 3.0])
-        self._excesses: list[tuple[bool, bool]] = []
+        demands = np.sum([client.delivery for client in data.clients()], axis=0)
+        self._prices = rate * np.array([*(arc * data.num_clients / demands.clip(min=1)), 3.0, 3.0])
+        # A missing arc makes a vehicle so late that a higher price on that would overflow.
+        self._dearest = np.array([*[1e5 * rate] * len(demands), 1e5, 1e5])
+        self._excesses: list[tuple[int, ...]] = []
         self._update()
 
     def register(self, solution: pyvrp.Solution) -> None:
-        self._excesses.append((solution.has_excess_load(), solution.has_time_warp()))
+        excesses = *solution.excess_load(), solution.time_warp(), solution.excess_distance()
+        self._excesses.append(excesses)
         if len(self._excesses) == 25:
-            self._prices *= np.where(np.mean(self._excesses, axis=0) > _EXCESS_SHARE, 1.2, 0.85)
+            shares = np.count_nonzero(self._excesses, axis=0) / len(self._excesses)
+            self._prices *= np.where(shares > _EXCESS_SHARE, 1.2, 0.85)
             self._excesses.clear()
             self._update()
 
     def _update(self) -> None:
-        self._prices = self._prices.clip(0.01, 1e5)
-        load, time = self._prices.tolist()
-        self.evaluator = pyvrp.CostEvaluator([load] * self._loads, time, 1.0)
+        self._prices = self._prices.clip(0.01, self._dearest)
+        *loads, time, distance = self._prices.tolist()
+        self.evaluator = pyvrp.CostEvaluator(loads, time, distance)

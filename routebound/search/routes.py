@@ -1,13 +1,18 @@
-"""The search for the least length or the fewest routes: two searches that take turns."""
+"""The search for any rules: it chooses those that suit them, and lets them take turns."""
 
 from collections.abc import Iterator
 from itertools import islice
 
 from routebound.formulations.contract import Context
+from routebound.problems.fleet_regret import FleetRegret
 from routebound.problems.problem import RoutingProblem
+from routebound.problems.rules import Rules, folded
 from routebound.search.construction import first_plan
+from routebound.search.contract import Search
+from routebound.search.pyvrp_model import fits_pyvrp
 from routebound.search.pyvrp_search import PyvrpSearch
 from routebound.search.strings import StringSearch
+from routebound.search.tightening import tighten
 
 _CLIENTS_PER_TURN = 25
 """For a length, string removals get one more turn for every so many clients over the first 50."""
@@ -15,21 +20,17 @@ _CLIENTS_PER_TURN = 25
 
 class RouteSearch:
     """PyVRP passes through plans that break limits, and exchanges whole tails, which suits tight
-    fleets. String removals make a hundred times as many changes, which suits many clients."""
-
-    def misfit(self, problem: RoutingProblem) -> str | None:
-        costs = problem.rules.costs
-        fits = costs.waiting is None and costs.prize is None and costs.last_stop is None
-        return None if fits and problem.rules.is_plain else "it minimises lengths and routes only"
+    fleets. String removals make a hundred times as many changes, which suits many clients. Those
+    for plain rules are the fastest, and the general ones take all else."""
 
     def steps(self, problem: RoutingProblem, context: Context) -> Iterator[None]:
-        rules = problem.rules
-        context.board.offer(first_plan(rules))
-        turns = 1 if rules.costs.per_route else max(1, len(rules.clients) // _CLIENTS_PER_TURN - 1)
-        searches = [
-            (PyvrpSearch().steps(problem, context), 1),
-            (StringSearch().steps(problem, context), turns),
-        ]
+        if (rules := folded(problem.rules)).is_plain:
+            context.board.offer(first_plan(rules))
+        if isinstance(problem, FleetRegret) and not problem.fits_rules:
+            yield from tighten(problem, context, self)
+            return
+        problem = problem if rules is problem.rules else problem.restated(rules)
+        searches = [(search.steps(problem, context), turns) for search, turns in _team(rules)]
         busy = True
         while busy and not context.clock.expired:
             busy = False
@@ -37,3 +38,18 @@ class RouteSearch:
                 for _ in islice(steps, share):
                     busy = True
                     yield
+
+
+def _team(rules: Rules) -> list[tuple[Search, int]]:
+    """The searches, each with the pieces of work in its turn."""
+    costs = rules.costs
+    turns = 1 if costs.per_route else max(1, len(rules.clients) // _CLIENTS_PER_TURN - 1)
+    if rules.is_plain and costs.waiting is None and costs.prize is None and costs.last_stop is None:
+        return [(PyvrpSearch(), 1), (StringSearch(), turns)]
+    if rules.reload:
+        from routebound.search.latency import LatencySearch
+
+        return [(LatencySearch(), 1)]
+    from routebound.search.general import GeneralSearch
+
+    return [(GeneralSearch(), 1), *[(PyvrpSearch(), 1)] * fits_pyvrp(rules)]

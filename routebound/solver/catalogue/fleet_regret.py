@@ -84,10 +84,10 @@ METHODS: tuple[Method, ...] = (
     ),
     Method(
         "search",
-        "route_search",
-        "routebound.search.fleet_regret:FleetRegretSearch",
+        "regret_sum_search",
+        "routebound.search.fleet_regret:RegretSumSearch",
         _KIND,
-        "The search for lengths and routes; for a maximum, at ever tighter limits",
+        'For "sum": the search for lengths, in the regret metric',
         size="about 1,000 clients",
     ),
     Method(
