@@ -1,12 +1,14 @@
 """Shortening the routes of a plan whose objective does not care how long they are."""
 
-from itertools import islice
-
 from routebound.formulations.contract import Context
 from routebound.problems.problem import RoutingProblem
-from routebound.search.strings import StringSearch
+from routebound.problems.rules import folded
+from routebound.search.pyvrp_model import fits_pyvrp
+from routebound.search.pyvrp_search import PyvrpSearch
 
-_PIECES = 1
+_BRIEF = PyvrpSearch(piece=50, strictness=10.0)
+_CHANGES_PER_CLIENT = 150
+_MOST_CHANGES = 30_000
 
 
 def is_loose(problem: RoutingProblem) -> bool:
@@ -18,7 +20,14 @@ def is_loose(problem: RoutingProblem) -> bool:
 
 
 def polish(problem: RoutingProblem, context: Context) -> None:
-    """A brief search from the board's plan. The problem's objective is a length."""
-    if problem.rules.is_plain:
-        for _ in islice(StringSearch().steps(problem, context), _PIECES):
-            pass
+    """A brief search from the board's plan. The problem's objective is a length.
+
+    PyVRP does it where it can, since that needs no compilation.
+    """
+    rules = folded(problem.rules)
+    if fits_pyvrp(rules):
+        next(_BRIEF.steps(problem.restated(rules), context), None)
+        return
+    from routebound.search.general.search import shorten
+
+    shorten(rules, context, min(_MOST_CHANGES, _CHANGES_PER_CLIENT * len(rules.clients)))

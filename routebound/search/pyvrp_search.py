@@ -3,6 +3,7 @@
 import math
 from collections import Counter, deque
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pyvrp
@@ -15,8 +16,6 @@ from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules
 from routebound.search.pyvrp_model import PyvrpModel
 
-_STEP = 200
-"""Iterations between yields."""
 _ARCS_PER_SECOND = 3_000_000
 """Handing PyVRP its matrices cannot be interrupted, so it is not begun without time for it."""
 _HISTORY = 150
@@ -25,8 +24,14 @@ _PATIENCE = 12_000
 """Iterations without a better solution before the search starts afresh."""
 
 
+@dataclass(frozen=True)
 class PyvrpSearch:
     """Where routes are the objective, it seeks any feasible plan with one route fewer."""
+
+    piece: int = 200
+    """Iterations between yields."""
+    strictness: float = 1.0
+    """A factor on the first prices of broken limits."""
 
     def steps(self, problem: RoutingProblem, context: Context) -> Iterator[None]:
         board, rules = context.board, problem.rules
@@ -44,12 +49,12 @@ class PyvrpSearch:
             data = model.with_vehicles(counts)
             begin = None if afresh or start is None else model.solution(data, start)
             afresh = True
-            for better in _late_acceptance(data, neighbours, begin, rng):
+            for better in _late_acceptance(data, neighbours, begin, rng, self.strictness):
                 own = better and model.plan(better)
                 if own:
                     board.offer(own)
                 done += 1
-                if done % _STEP == 0:
+                if done % self.piece == 0:
                     yield
                 if context.clock.expired:
                     return
@@ -94,13 +99,14 @@ def _late_acceptance(
     neighbours: object,
     begin: pyvrp.Solution | None,
     rng: pyvrp.RandomNumberGenerator,
+    strictness: float,
 ) -> Iterator[pyvrp.Solution | None]:
     """Burke and Bykov's hill climbing. Yields once an iteration: a new best solution, or None."""
     search = LocalSearch(data, rng, neighbours, PerturbationManager())  # type: ignore[arg-type]
     for operator in OPERATORS:
         if operator.supports(data):
             search.add_operator(operator(data))
-    penalties = _Penalties(data)
+    penalties = _Penalties(data, strictness)
     current = search(begin or pyvrp.Solution.make_random(data, rng), penalties.evaluator, True)
     candidate, history = current, deque([current] * _HISTORY)
     best, idle = math.inf, 0
@@ -124,7 +130,7 @@ class _Penalties:
     PyVRP's own manager adapts too slowly for a search of a second, and warns on standard error.
     """
 
-    def __init__(self, data: pyvrp.ProblemData) -> None:
+    def __init__(self, data: pyvrp.ProblemData, strictness: float) -> None:
         kinds = data.vehicle_types()
         rate = max(
             1.0, np.mean([k.unit_distance_cost + k.unit_duration_cost for k in kinds]).item()
@@ -132,6 +138,7 @@ class _Penalties:
         arc = float(data.distance_matrix(0)[0].clip(max=10**6).mean())
         demands = np.sum([client.delivery for client in data.clients()], axis=0)
         self._prices = rate * np.array([*(arc * data.num_clients / demands.clip(min=1)), 3.0, 3.0])
+        self._prices *= strictness
         # A missing arc makes a vehicle so late that a higher price on that would overflow.
         self._dearest = np.array([*[1e5 * rate] * len(demands), 1e5, 1e5])
         self._excesses: list[tuple[int, ...]] = []

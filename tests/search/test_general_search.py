@@ -49,7 +49,7 @@ def test_the_general_search_keeps_every_rule_and_finds_each_optimum_in_turn():
 def test_pyvrp_keeps_every_rule_that_it_is_given_and_nearly_always_finds_the_optimum():
     cases = [mix(seed, 5) | {"minimize": ["cost"]} for seed in range(120)]
     cases = [case for case in cases if fits_pyvrp(problem_of(case).rules)]
-    missed = [case for case in cases if misses(PyvrpSearch(), case, 3)]
+    missed = [case for case in cases if misses(PyvrpSearch(strictness=30), case, 3)]
     assert len(cases) > 40
     assert len(missed) <= len(cases) / 10, missed
 

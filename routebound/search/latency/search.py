@@ -25,6 +25,9 @@ class LatencySearch:
     and from the best.
     """
 
+    def misfit(self, problem: RoutingProblem) -> str | None:
+        return "it minimises latencies only" if problem.rules.costs.waiting is None else None
+
     def steps(self, problem: RoutingProblem, context: Context) -> Iterator[None]:
         rules = problem.rules
         if not rules.most_routes:
