@@ -18,12 +18,14 @@ def routes_needed(share: float) -> int:
     return max(1, math.ceil(share - LIMIT * (1 + share)))
 
 
-def underserved_sets(flows: Floats, shares: Floats, most: int) -> list[Bools]:
+def underserved_sets(
+    flows: Floats, shares: Floats, most: int, entries: Floats | None = None
+) -> list[Bools]:
     """Up to `most` violated rounded capacity inequalities, the most violated first.
 
-    `flows[i, j]` enters each client once in all. Node 0 is the depots. `shares` are the demands
-    as parts of a vehicle load. Sets are grown greedily from each client, and each is then
-    improved by moving single clients in and out.
+    `flows[i, j]` enters each client once in all, or as much as `entries` says. Node 0 is the
+    depots. `shares` are the demands as parts of a vehicle load. Sets are grown greedily from each
+    client, and each is then improved by moving single clients in and out.
     """
     size = len(shares)
     links = flows + flows.T
@@ -33,7 +35,7 @@ def underserved_sets(flows: Floats, shares: Floats, most: int) -> list[Bools]:
     rounds = len(_BIASES) * size
     sets, violations = np.zeros((2 * rounds, size), dtype=bool), np.zeros(2 * rounds)
     scratch = np.zeros(size), np.zeros(size, dtype=bool), np.zeros(size, dtype=np.int64)
-    graph = starts, heads.copy(), links[tails, heads]
+    graph = starts, heads.copy(), links[tails, heads], np.ones(size) if entries is None else entries
     _grow_sets(graph, shares, np.array(_BIASES), sets, violations, *scratch)
     order = np.lexsort((sets.sum(axis=1), -violations.round(3)))
     found = {sets[at].tobytes(): sets[at] for at in order if violations[at] > _LEAST_VIOLATION}
@@ -53,7 +55,7 @@ def _unlike(sets: list[Bools], most: int) -> list[Bools]:
 
 @in_place_kernel
 def _grow_sets(
-    graph: tuple[Ints, Ints, Floats],
+    graph: tuple[Ints, Ints, Floats, Floats],
     shares: Floats,
     biases: Floats,
     sets: Bools,
@@ -62,7 +64,7 @@ def _grow_sets(
     inside: Bools,
     frozen_until: Ints,
 ) -> None:
-    size = len(shares)
+    size, entries = len(shares), graph[3]
     for trial in range(len(biases) * size):
         seed, bias = trial % size, biases[trial // size]
         for shrinking in range(2 if seed else 0):
@@ -83,9 +85,9 @@ def _grow_sets(
                         sets[slot, other] = inside[other]
                 for other in range(1, size):
                     sign = -1.0 if inside[other] else 1.0
-                    after = entering + sign * (1.0 - ties[other])
+                    after = entering + sign * (entries[other] - ties[other])
                     violation = np.ceil(load + sign * shares[other] - 1e-6) - after
-                    score = sign * (ties[other] + bias * shares[other])
+                    score = sign * (ties[other] + 1.0 - entries[other] + bias * shares[other])
                     if violation > surest + 1e-6 and frozen_until[other] <= step:
                         score = 10.0 + violation
                     elif inside[other] != shrinking or frozen_until[other] > step:
@@ -98,7 +100,7 @@ def _grow_sets(
 
 @inlined
 def _flip(
-    graph: tuple[Ints, Ints, Floats],
+    graph: tuple[Ints, Ints, Floats, Floats],
     shares: Floats,
     ties: Floats,
     inside: Bools,
@@ -107,9 +109,9 @@ def _flip(
     load: float,
 ) -> tuple[float, float]:
     """Move a node in or out. `ties` is each node's flow to and from the set."""
-    starts, heads, links = graph
+    starts, heads, links, entries = graph
     sign = -1.0 if inside[node] else 1.0
     inside[node] = not inside[node]
     for at in range(starts[node], starts[node + 1]):
         ties[heads[at]] += sign * links[at]
-    return entering + sign * (1.0 - ties[node]), load + sign * shares[node]
+    return entering + sign * (entries[node] - ties[node]), load + sign * shares[node]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Floats, totals_by
 from routebound.base.tolerances import INTEGRAL
 from routebound.engine import Cut, Solution
 from routebound.engine.strong import Branching
@@ -41,6 +41,13 @@ def candidates(model: RouteModel, solution: Solution) -> list[Branching]:
         arcs.append(branching_rows(("arc", tail, head), crossing, value))
     rest = [(2 * rank, rows) for rank, rows in enumerate(visits)] + list(enumerate(arcs))
     return [*counts, *(rows for _, rows in sorted(rest, key=lambda ranked: ranked[0]))]
+
+
+def is_mix_open(model: RouteModel, solution: Solution) -> bool:
+    """Whether the solution uses part of a vehicle whose fixed cost differs from another's."""
+    fixed = {model.rules.costs.tariff(fleet).fixed for fleet in range(len(model.rules.fleets))}
+    walks, amounts = support(model, solution)
+    return len(fixed) > 1 and bool(_fractional(totals_by(walks.fleets, amounts, len(fixed))))
 
 
 def constrains_order(cut: Cut) -> bool:

@@ -14,7 +14,7 @@ from routebound.engine.integer import solve_integer
 from routebound.engine.strong import Branching
 from routebound.engine.tree import Explorer, branch
 from routebound.formulations.contract import Context
-from routebound.formulations.routes.branching import candidates, constrains_order
+from routebound.formulations.routes.branching import candidates, constrains_order, is_mix_open
 from routebound.formulations.routes.cuts import odd_set_cuts
 from routebound.formulations.routes.mending import Mending
 from routebound.formulations.routes.program import RouteProgram
@@ -46,6 +46,9 @@ class Tactics:
 TACTICS = Tactics()
 _ROUNDS_PER_TURN = 12
 _PATIENCE = 25
+_GOOD_GAIN = 0.2
+"""Cuts do little for a gap that comes from paying for parts of vehicles. So the counts of vehicles
+are branched on at once, for as long as that closes this share of the gap."""
 _FEW, _ANY_COST = 16, 1e200
 """With so few nodes, routes are listed even before there is a plan to beat."""
 _JUDGED = 40
@@ -72,8 +75,9 @@ class RouteExplorer(Explorer):
     def solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
         """Price, reduce and cut in turn, for as long as the gap keeps shrinking."""
         outcome, idle = self._converge(bound, depth, clock), 0
+        is_mix_first = depth > 0 and self._gain(bound, outcome.bound) > _GOOD_GAIN
         while outcome.stop == Stop.CONVERGED and outcome.solution:
-            solution = outcome.solution
+            solution, model = outcome.solution, self._program.routes
             self.harvest(solution)
             self._let_search_catch_up()
             if self.is_cut_off(outcome):
@@ -83,15 +87,19 @@ class RouteExplorer(Explorer):
                 outcome = self._finish_by_mip(columns, outcome, clock)
                 break
             before = self.generation.master.snapshot(), self.save()
-            if not self._tighten(solution, idle >= (2 if depth else 3), clock):
+            is_tired = idle >= (2 if depth else 3) or (
+                is_mix_first and is_mix_open(model, solution)
+            )
+            if not self._tighten(solution, is_tired, clock):
                 break
             tighter = self._converge(outcome.bound, depth, clock)
             if tighter.stop == Stop.STALLED:  # pricing could not bear the new cuts
                 self.generation.master.load(before[0])
                 self.restore(before[1])
                 return replace(outcome, bound=tighter.bound)
-            gap = min(self.incumbent.cutoff - outcome.bound, abs(outcome.bound))
-            idle += tighter.bound - outcome.bound < self._tactics.progress * gap
+            gain = self._gain(outcome.bound, tighter.bound)
+            idle += gain < self._tactics.progress
+            is_mix_first = not depth and gain < _GOOD_GAIN / 4
             outcome = tighter
         if self._mending and self._is_whole(outcome) and outcome.solution:
             self.harvest(outcome.solution)
@@ -191,6 +199,11 @@ class RouteExplorer(Explorer):
         unwanted = np.array([forbidden(column.key) for column in master.columns], dtype=bool)
         master.retire_columns(unwanted, clock)
         return any(map(forbidden, cyclic))
+
+    def _gain(self, before: float, after: float) -> float:
+        """The share of the gap that a rise in the bound closes."""
+        gap = min(self.incumbent.cutoff - before, abs(before))
+        return (after - before) / gap if 0 < gap < math.inf else 1.0
 
     def _is_whole(self, outcome: Outcome) -> bool:
         """Whether the master's solution is a choice of simple routes."""

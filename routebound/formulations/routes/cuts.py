@@ -1,32 +1,29 @@
 """The route LP's cut separators."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
+from routebound.base.errors import InputError
 from routebound.base.tolerances import INTEGRAL, loosened
 from routebound.engine import Cut, Solution
 from routebound.formulations.routes.model import RouteModel
-from routebound.formulations.routes.rows import OddSet, capacity_row, odd_set_row
-from routebound.problems.rules import Rules
+from routebound.formulations.routes.rows import (
+    OddSet,
+    capacity_row,
+    mixed_capacity_row,
+    odd_set_row,
+)
 from routebound.separation.capacity_sets import underserved_sets
 from routebound.separation.odd_sets import least_memory, odd_sets
 from routebound.separation.walks import Walks
 
 _CAPACITY_CUTS = 40
-
-
-def load_shares(rules: Rules) -> Floats | None:
-    """By client number, the required demand as a part of the largest load; None if no cut holds."""
-    capacity = loosened(max(fleet.capacity for fleet in rules.fleets))
-    demand = (rules.demand * rules.required)[rules.clients]
-    return (
-        None
-        if rules.reload or not 0 < capacity < demand.sum()
-        else np.append(0.0, demand) / capacity
-    )
+_MIXED_CUTS = 15
+_LEAST_VIOLATION = 0.05
 
 
 def support(model: RouteModel, solution: Solution) -> tuple[Walks, Floats]:
@@ -35,18 +32,78 @@ def support(model: RouteModel, solution: Solution) -> tuple[Walks, Floats]:
 
 
 class CapacityCuts:
-    """Rounded capacity inequalities."""
+    """Rounded capacity inequalities, in loads of the largest vehicle. With several sizes or loads,
+    also in loads of each other."""
 
-    def __init__(self, model: RouteModel, shares: Floats) -> None:
-        self._model, self._shares = model, shares
+    def __init__(self, model: RouteModel) -> None:
+        rules, self._model = model.rules, model
+        loads = (rules.demand, *rules.loads)
+        self._loads = [np.append(0.0, (own * rules.required)[rules.clients]) for own in loads]
+        self._sizes = loosened(np.array([(f.capacity, *f.capacities) for f in rules.fleets]).T)
+        largest = self._sizes[0].max()
+        binds = not rules.reload and 0 < largest < self._loads[0].sum()
+        self._shares = self._loads[0] / largest if binds else None
+        self._units = [
+            (load, int(np.argmax(sizes == size)))
+            for load, sizes in enumerate(self._sizes if not rules.reload else ())
+            for size in np.unique(sizes)
+            if 0 < size < self._loads[load].sum() and (load or sizes.min() < largest)
+        ]
+        self.applies = binds or bool(self._units)
 
     def separate(self, solution: Solution, clock: Clock) -> Sequence[Cut]:
         if clock.expired:
             return []
         walks, amounts = support(self._model, solution)
-        flows = walks.flows(amounts, self._model.size)
-        sets = underserved_sets(flows, self._shares, _CAPACITY_CUTS)
-        return [capacity_row(np.flatnonzero(inside).tolist(), self._shares) for inside in sets]
+        cuts = []
+        if self._shares is not None:
+            sets = underserved_sets(
+                walks.flows(amounts, self._model.size), self._shares, _CAPACITY_CUTS
+            )
+            cuts = [capacity_row(np.flatnonzero(inside).tolist(), self._shares) for inside in sets]
+        used = [(load, at) for load, at in self._units if self._is_used(load, at, walks)]
+        mixed = [
+            cut for unit in used if not clock.expired for cut in self._mixed(walks, amounts, unit)
+        ]
+        return cuts + self._violated(mixed, solution)
+
+    def restore(self, key: Any) -> Cut:
+        """A stored cut, if it is a valid one."""
+        family, members, *unit = key
+        if set(range(1, self._model.size)) >= set(members) and len(set(members)) == len(members):
+            if (
+                family == "capacity"
+                and self._shares is not None
+                and self._shares[list(members)].any()
+            ):
+                return capacity_row(members, self._shares)
+            is_known = family == "mixed capacity" and tuple(unit) in self._units
+            if is_known and self._loads[unit[0]][list(members)].any():
+                return self._mixed_row(members, (unit[0], unit[1]))
+        raise InputError(f"the stored cut on {members} is no valid capacity cut")
+
+    def _is_used(self, load: int, fleet: int, walks: Walks) -> bool:
+        return self._sizes[load, fleet] in self._sizes[load, walks.fleets]
+
+    def _mixed_row(self, members: Collection[int], unit: tuple[int, int]) -> Cut:
+        return mixed_capacity_row(members, self._loads[unit[0]], self._sizes[unit[0]], unit)
+
+    def _mixed(self, walks: Walks, amounts: Floats, unit: tuple[int, int]) -> list[Cut]:
+        """Sets are sought with each vehicle counted as the whole number of units that it holds."""
+        (load, fleet), size = unit, self._model.size
+        shares = self._loads[load] / self._sizes[unit]
+        held = np.minimum(self._sizes[load] / self._sizes[unit], shares.sum())
+        flows = walks.flows(amounts * np.ceil(held - 0.25)[walks.fleets], size)
+        sets = underserved_sets(flows, shares, _MIXED_CUTS, flows.sum(axis=0))
+        members = [np.flatnonzero(inside).tolist() for inside in sets]
+        return [self._mixed_row(own, (load, fleet)) for own in (list(range(1, size)), *members)]
+
+    def _violated(self, cuts: list[Cut], solution: Solution) -> list[Cut]:
+        if not cuts:
+            return []
+        routes, amounts = zip(*solution.support(), strict=True)
+        gaps = [cut.lower for cut in cuts] - self._model.coefficients(cuts, routes) @ amounts
+        return [cuts[at] for at in np.argsort(-gaps)[:_MIXED_CUTS] if gaps[at] > _LEAST_VIOLATION]
 
 
 def odd_set_cuts(model: RouteModel, solution: Solution, most: int, limited: bool) -> list[Cut]:

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Floats, Ints
 from routebound.engine import Column, Cut, Duals, LinearModel, cost_unit
 from routebound.formulations.routes import limits
 from routebound.formulations.routes.networks import is_reversible
-from routebound.formulations.routes.rows import row_bits
+from routebound.formulations.routes.rows import row_bits, row_weights
 from routebound.problems.evaluator import drive, route_cost, route_faults
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.plan import Route, Schedule
 from routebound.problems.rules import Cap, Costs, Rules, folded
-from routebound.separation.walks import RowBits, Walks, count_rows
+from routebound.separation.walks import RowBits, Walks, arc_totals, count_rows
 
 
 def state_model(rules: Rules) -> Any:
@@ -93,7 +93,7 @@ class RouteModel:
         self._number = np.zeros(len(rules.ids), dtype=np.int64)
         self._number[rules.clients] = np.arange(1, self.size)
         self._row_of = dict(zip(rules.clients.tolist(), self.client_rows.tolist(), strict=True))
-        self._packed: tuple[tuple[Cut, ...], RowBits] | None = None
+        self._packed: tuple[tuple[Cut, ...], RowBits, Floats | None] | None = None
 
     def column(self, route: Route, cost: float | None = None) -> Column:
         """As pricing sees it."""
@@ -146,14 +146,26 @@ class RouteModel:
         """By node: what a route of this fleet earns by a visit. Node 0 has what any route earns."""
         return np.append(duals.rows[self.fleet_rows[fleet]].sum(), duals.rows[self.client_rows])
 
-    def bits(self, cuts: Sequence[Cut]) -> RowBits:
-        packed, cuts = self._packed, tuple(cuts)
-        if packed is None or packed[0] != cuts:
-            packed = self._packed = cuts, row_bits(cuts, self.size, len(self.rules.fleets))
-        return packed[1]
-
     def coefficients(self, cuts: Sequence[Cut], routes: Sequence[Route]) -> Floats:
-        return count_rows(self.walks(routes), self.bits(cuts), len(cuts))
+        walks, (_, bits, weights) = self.walks(routes), self._pack(cuts)
+        counts = count_rows(walks, bits, len(cuts))
+        return counts if weights is None else counts * weights[:, walks.fleets]
+
+    def earned(self, duals: Duals, fleet: int, tails: Ints, heads: Ints) -> Floats:
+        """By arc: what a route of this fleet earns from the cuts that count arcs."""
+        _, bits, weights = self._pack(duals.cuts)
+        values = duals.of_cuts if weights is None else duals.of_cuts * weights[:, fleet]
+        return arc_totals(bits, values, fleet, tails, heads)
+
+    def _pack(self, cuts: Sequence[Cut]) -> tuple[tuple[Cut, ...], RowBits, Floats | None]:
+        packed, cuts, fleets = self._packed, tuple(cuts), len(self.rules.fleets)
+        if packed is None or packed[0] != cuts:
+            packed = self._packed = (
+                cuts,
+                row_bits(cuts, self.size, fleets),
+                row_weights(cuts, fleets),
+            )
+        return packed
 
 
 def _depends_on_order(cap: Cap) -> bool:

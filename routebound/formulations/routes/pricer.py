@@ -18,7 +18,6 @@ from routebound.separation.labelling.neighbourhoods import Neighbourhoods
 from routebound.separation.labelling.records import Paths, Prices, no_parities
 from routebound.separation.labelling.sifting import thinned, varied
 from routebound.separation.labelling.task import MOST_LABELS, Cycling, Rigour, Task, Unfinished
-from routebound.separation.walks import arc_totals
 
 _WANTED = 60
 _CANDIDATES = 1200
@@ -84,7 +83,7 @@ class FleetPricer:
         arcs = costs - halves[tails] - halves[heads]
         if duals.cuts:
             ends = (heads, tails) if routes.reversed else (tails, heads)
-            earned = arc_totals(model.bits(duals.cuts), duals.of_cuts, self._fleet, *ends)
+            earned = model.earned(duals, self._fleet, *ends)
             arcs -= (earned + earned[routes.network.mirrored]) / 2
         rate = float(weights @ self._has_slope)
         return Prices(arcs, rate, parities(duals.cuts, duals.of_cuts, model.size))

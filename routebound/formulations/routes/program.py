@@ -9,10 +9,9 @@ import numpy as np
 from routebound.base.arrays import Floats, Ints, typical
 from routebound.base.errors import InputError
 from routebound.engine import Column, Cut, Program, cost_unit
-from routebound.formulations.routes.cuts import CapacityCuts, load_shares
+from routebound.formulations.routes.cuts import CapacityCuts
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.pricer import FleetPricer
-from routebound.formulations.routes.rows import capacity_row
 from routebound.problems.evaluator import is_feasible_route
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.plan import Plan, Route
@@ -48,7 +47,7 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
     nodes = np.append(rules.depots[0], rules.clients)
     neighbourhoods = Neighbourhoods.nearest(rules.travel[np.ix_(nodes, nodes)], NEIGHBOURS)
     pricers = [FleetPricer(model, fleet, neighbourhoods) for fleet in range(len(rules.fleets))]
-    shares = load_shares(rules)
+    capacity_cuts = CapacityCuts(model)
     alone = (Route(f, (client,)) for f in range(len(pricers)) for client in rules.clients.tolist())
     usual, dearest = _cost_scale(rules)
     unit = cost_unit(usual)
@@ -61,19 +60,13 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
     def restore(keys: Sequence[Any], described: Any) -> list[Cut]:
         for pricer, members in zip(pricers, described, strict=True):
             pricer.space = replace(pricer.space, neighbourhoods=_checked(members, model.size))
-        clients = set(range(1, model.size))
-        required = set(1 + np.flatnonzero(rules.required[rules.clients]))
-        for family, members in keys:
-            is_sound = clients >= set(members) and not required.isdisjoint(members)
-            if family != "capacity" or shares is None or not is_sound:
-                raise InputError(f"the stored cut on {members} is no valid capacity cut")
-        return [capacity_row(set(members), shares) for _, members in keys if shares is not None]
+        return list(map(capacity_cuts.restore, keys))
 
     return RouteProgram(
         model=model.linear,
         routes=model,
         pricers=pricers,
-        separators=[CapacityCuts(model, shares)] if cuts and shares is not None else [],
+        separators=[capacity_cuts] if cuts and capacity_cuts.applies else [],
         coefficients=model.coefficients,
         columns=[model.column(route) for route in alone if is_feasible_route(rules, route)],
         most=rules.most_routes,

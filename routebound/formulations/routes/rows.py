@@ -22,6 +22,8 @@ class Crossing(NamedTuple):
     tails: Bools
     heads: Bools
     fleet: int | None = None
+    weights: Floats | None = None
+    """By fleet: what each of its arcs counts, if not 1."""
 
 
 class OddSet(NamedTuple):
@@ -36,6 +38,28 @@ def capacity_row(members: Collection[int], shares: Floats) -> Cut:
     inside = flags(len(shares), members)
     needed = routes_needed(float(shares[inside].sum()))
     return Cut(("capacity", tuple(sorted(members))), lower=needed, data=Crossing(~inside, inside))
+
+
+def mixed_capacity_row(
+    members: Collection[int], loads: Floats, sizes: Floats, by: tuple[int, int]
+) -> Cut:
+    """The vehicles that enter a set can carry its load. Both are counted in one vehicle's loads,
+    and the row is their mixed-integer rounding. `by` names the load and that vehicle's fleet."""
+    inside, unit = flags(len(loads), members), sizes[by[1]]
+    share = float(loads[inside].sum()) / unit
+    needed = routes_needed(share)
+    whole, part = np.divmod(np.minimum(sizes / unit, needed), 1.0)
+    weights = whole + np.minimum(1.0, part / min(1.0, share - needed + 1))
+    key = ("mixed capacity", tuple(sorted(members)), *by)
+    return Cut(key, lower=needed, data=Crossing(~inside, inside, None, weights))
+
+
+def row_weights(cuts: Sequence[Cut], fleets: int) -> Floats | None:
+    """[cut, fleet]: what an arc counts. None if that is always 1."""
+    weights = [getattr(cut.data, "weights", None) for cut in cuts]
+    if all(own is None for own in weights):
+        return None
+    return np.array([np.ones(fleets) if own is None else own for own in weights])
 
 
 def odd_set_row(size: int, members: Collection[int], memory: Collection[int]) -> Cut:

@@ -56,7 +56,7 @@ class Task:
         if (own := self.network.resources) is None:
             return None
         own = own.mirrored() if backward else own
-        compared = 0 if self.rigour == Rigour.COST else len(own.limit)
+        compared = len(own.limit) if self.rigour == Rigour.EXACT else 0
         return Extras(**vars(own), compared=compared)
 
     @cached_property
