@@ -24,12 +24,15 @@ KEYS_HELP = (
     "Any key of [problem] or [solver] is also an option: --kind regret --max-regret 10 "
     "--time-limit 5. A true/false key is --closed or --no-cuts."
 )
-_PATH_KEYS = ("instance", "matrix", "start")
+_PATH_KEYS = ("instance", "start")
+_TABLE_KEYS = ("matrix", "distance_matrix", "fleet")
+"""Each names a file or a sheet."""
 _LIST_KEYS = ("depots", "destinations", "ignore", "separators")
 
 
 def config_from(words: list[str], changes: list[str] | None) -> "Config":
     """`words` are the file and the keys given as options, in any order."""
+    from routebound.formats.sources import may_be_a_sheet
     from routebound.solver.config import Config, parse_value, table_of
 
     files, options = _split(words)
@@ -38,6 +41,8 @@ def config_from(words: list[str], changes: list[str] | None) -> "Config":
     source, keys = Path(files[0]), {}
     for key, text in options.items():
         value = str(Path(text).absolute()) if key in _PATH_KEYS else parse_value(text)
+        if key in _TABLE_KEYS and not isinstance(value, list | dict):
+            value = text if may_be_a_sheet(text, Path()) else str(Path(text).absolute())
         if key == "minimize" and "," in text and not isinstance(value, list):
             value = text.split(",")
         if key == "encoding":

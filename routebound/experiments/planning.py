@@ -98,20 +98,21 @@ class Planner:
 def _checked(cell: Cell) -> Settings:
     config = cell.config
     config.kind()
-    for table, key in (("problem", "instance"), ("problem", "matrix"), ("solver", "start")):
-        name = config.tables[table].get(key)
-        if isinstance(name, str) and not os.path.isfile(config.folder / name):
-            raise InputError(f"{key} = '{name}': there is no file {config.folder / name}")
+    named = list(config.named_files())
+    if isinstance(start := config.tables["solver"].get("start"), str):
+        named.append(("start", config.folder / start))
+    for key, path in named:
+        if not os.path.isfile(path):
+            raise InputError(f"{key} = '{path.name}': there is no file {path}")
     return config.settings()
 
 
 def _problem(cell: Cell) -> Problem:
     if not isinstance(cell.source, Generator):
         return cell.config.problem()
-    kind, keys = cell.config.kind(), dict(cell.config.tables["problem"])
+    kind, keys = cell.config.kind(), cell.config.problem_keys()
     if not issubclass(kind, RoutingProblem):
         raise InputError(f"no generator makes instances of kind '{kind.kind}'; give files")
-    keys = {key: value for key, value in keys.items() if key not in ("kind", "instance")}
     measure = {key: keys.pop(key) for key in ("distances", "speed") if key in keys}
     return kind(cell.source.instance(**measure), **keys)
 

@@ -31,6 +31,8 @@ class Draft:
     has_columns: bool = False
     if_unmeasured: str | None = None
     """The likely remedy for a source without distances."""
+    lengths: Travel | None = None
+    """Distances that are given apart from the times."""
 
     @classmethod
     def of_points(cls, coordinates: Floats, rounding: str = "exact", **stated: Any) -> Self:
@@ -59,6 +61,22 @@ class Draft:
         account = account.adding(*travel.misfits(times, self.stated))
         return replace(self, measure=lambda: times, rounding="exact", account=account)
 
+    def with_lengths(self, lengths: Travel, speed: float | None) -> Self:
+        """The same stops with distances from elsewhere. Without a matrix they are the times too."""
+        if lengths.unit in MINUTES_IN:
+            raise InputError(
+                f"distance_matrix holds {lengths.unit}, which are no distances; give it as matrix"
+            )
+        if speed is not None and lengths.unit == "metres":
+            np.divide(lengths.matrix, 1000, lengths.matrix)
+            lengths = lengths.changed("converted from metres", unit="kilometres")
+        times = self.measure() if self.measure else None
+        if times is not None and times.source.startswith(("from ", "as given")):
+            draft = replace(self, measure=lambda: times, lengths=lengths)
+            return draft.noting(*travel.misfits(lengths, self.stated))
+        apart = None if speed is None else replace(lengths, matrix=lengths.matrix.copy())
+        return replace(self.with_matrix(lengths, None), lengths=apart)
+
     def build(self, distances: str = "file", speed: float | None = None, **given: Any) -> Instance:
         """The instance, with any fields `given` in place of those stated.
 
@@ -83,6 +101,7 @@ class Draft:
         stated |= clocked
         timing = self.timing.asking_minutes(bool(stated.get("clock_times")))
         times = travel.without_negatives(self.measure(), stated.get("ids"))
+        given_unit, about_lengths = times.unit, self._add_lengths(times, stated)
         if distances == "file":
             times = travel.rounded_by_format(times, self.rounding, stated)
         times = travel.timed(times, speed, timing)
@@ -90,12 +109,33 @@ class Draft:
             times = travel.rounded(times, distances)
         np.fill_diagonal(times.matrix, 0.0)
         instance = Instance(frozen(times.matrix), speed=speed, **stated)
-        account = replace(self.account, travel_unit=times.unit).adding(
-            *times.remarks, *travel.described(times, timing, instance)
-        )
+        units = {} if timing.in_minutes else timing.units
+        account = replace(
+            self.account,
+            travel_unit=times.unit or "minutes" * timing.in_minutes,
+            matrix_unit=self.account.matrix_unit or given_unit * (given_unit in MINUTES_IN),
+            units=tuple((key, unit) for key, (_, unit) in units.items() if key not in given),
+        ).adding(*times.remarks, *travel.described(times, timing, instance), *about_lengths)
         if "ids" in self.stated:
             account = depots.accounted(
                 account, instance, is_marked=len(stated.get("depots", ())) > 0
             )
         doubts = account.unsettled(given.keys() - clocked.keys())
-        return replace(instance, account=replace(account, doubts=doubts))
+        return replace(
+            instance,
+            account=replace(account, doubts=tuple(dict.fromkeys(doubts))),
+            clock_times=instance.clock_times or timing.has_clock_windows,
+        )
+
+    def _add_lengths(self, times: Travel, stated: dict[str, Any]) -> list[str | Doubt]:
+        """State the distances, and say so. Those that came unasked are for kind `routing` alone."""
+        lengths = self.lengths or times.lengths
+        if lengths is None or "lengths" in stated:
+            return []
+        lengths = travel.without_negatives(lengths, stated.get("ids"))
+        stated["lengths"] = lengths.matrix
+        words = ", ".join((lengths.unit or "in their own unit", lengths.source, *lengths.changes))
+        if self.lengths is not None:
+            return [f"Distances: {words}.", *lengths.remarks]
+        stated["in_fleet"] = (*stated.get("in_fleet", ()), "lengths")
+        return [f"Distances, in kind routing: {words}."]

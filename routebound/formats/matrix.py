@@ -13,6 +13,7 @@ from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
 from routebound.formats.options import Options
 from routebound.formats.osrm import parse_osrm
+from routebound.formats.sources import file_and_sheet, named_sheets
 from routebound.formats.tables.cells import (
     Notation,
     as_ids,
@@ -26,9 +27,10 @@ from routebound.formats.tables.cells import (
 from routebound.formats.tables.sheets import Sheet, delimited_sheet
 from routebound.formats.tables.titles import meaning
 from routebound.formats.tables.units import travel_unit
-from routebound.formats.tables.workbook import is_workbook, workbook_sheets
+from routebound.formats.tables.workbook import is_workbook
 from routebound.formats.text import PathLike, decode, naming, parse_json, read_bytes
 from routebound.formats.travel import Travel
+from routebound.problems.account import Doubt
 from routebound.problems.clock_times import MINUTES_IN, duration, may_be_minutes_and_seconds
 from routebound.problems.instance import check_size
 
@@ -53,17 +55,17 @@ class _Grid(NamedTuple):
     title_unit: str
 
 
-def read_matrix(path: PathLike, stops: Draft, options: Options) -> Travel:
-    """Travel times in the order of the stops, from CSV, .xlsx or an OSRM response."""
-    ids = list(map(str, stops.stated["ids"]))
-    data, source = read_bytes(path), f"from {Path(path).name}"
-    with naming(path):
+def read_matrix(path: PathLike, stops: Draft, options: Options, as_lengths: bool = False) -> Travel:
+    """Travel times or distances in the order of the stops, from CSV, .xlsx or an OSRM response."""
+    ids, (file, name) = list(map(str, stops.stated["ids"])), file_and_sheet(path)
+    data, source = read_bytes(file), f"from {Path(path).name}"
+    with naming(file):
         if is_workbook(data):
-            return replace(_from_workbook(workbook_sheets(data), ids, options), source=source)
+            return replace(_from_workbook(named_sheets(data, name), ids, options), source=source)
         text = decode(data, options.encoding, is_data=True)[0]
         del data
         if text[:1000].lstrip().startswith(("{", "[")):
-            return parse_osrm(parse_json(text), stops, source)
+            return parse_osrm(parse_json(text), stops, source, as_lengths)
         sheet = delimited_sheet(text, share_of_numbers)
         return replace(_from_text(sheet, text, ids, options), source=source)
 
@@ -90,20 +92,24 @@ def matrix_alone(sheet: Sheet, options: Options, text: str = "") -> Draft | None
     return Draft({"ids": as_ids(labels)}, lambda: _from_text(sheet, text, labels, options))
 
 
-def in_unit(draft: Draft, unit: str | None) -> Draft:
-    """The same draft, for whose matrix the key `matrix_unit` gives the unit."""
+def in_unit(draft: Draft, unit: str | None, has_speed: bool = False) -> Draft:
+    """The same draft, for whose matrix the key `matrix_unit` gives the unit.
+
+    With a speed, the key can only be for the vehicles' own matrices.
+    """
     if unit is None or (measure := draft.measure) is None:
         return draft
 
     def measured() -> Travel:
         times = measure()
         if times.unit not in ("", unit, "minutes"):  # durations such as 0:12 became minutes
-            raise InputError(
-                f'matrix_unit = "{unit}", but travel is measured in {times.unit}; remove the key'
-            )
+            text = f'matrix_unit = "{unit}", but travel is measured in {times.unit}; remove the key'
+            if not has_speed:
+                raise InputError(text)
+            return times.changed("", Doubt(text, ("matrices",), stops=True))
         return replace(times, unit=times.unit or unit)
 
-    return replace(draft, measure=measured)
+    return replace(draft, measure=measured, account=replace(draft.account, matrix_unit=unit))
 
 
 def share_of_numbers(rows: list[list[str]]) -> float:
@@ -211,7 +217,8 @@ def _from_workbook(sheets: list[Sheet], ids: list[str], options: Options) -> Tra
         except InputError as error:
             faults.append(f"sheet '{sheet.name}', {error}")
     if len(matrices) > 1:
-        raise InputError(f"sheets {' and '.join(matrices)} each hold a matrix; hide all but one")
+        names = " and ".join(matrices)
+        raise InputError(f"sheets {names} each hold a matrix; give one's name, or hide the rest")
     if not matrices:
         raise InputError(". ".join(faults) or "it has no visible sheet; add one with the matrix")
     return matrices.popitem()[1]
@@ -229,7 +236,8 @@ def _from_sheet(sheet: Sheet, ids: list[str], options: Options) -> Travel:
     }
     columns = np.array(label_positions(ids, heads, "column"))
     matrix, is_empty = np.empty((len(ids), len(ids))), np.zeros((len(ids), len(ids)), dtype=bool)
-    unit = options.matrix_unit or _corner_unit(grid.top, ids) or grid.title_unit
+    own = _corner_unit(grid.top, ids) or grid.title_unit
+    unit = options.matrix_unit or own or options.usual_unit
     reader = _TimeReader(heads, grid.notation, unit)
     for number, cells in sheet.rows():
         if (node := node_in_row.get(number)) is None:

@@ -44,12 +44,14 @@ def instance_from_table(
     columns: Mapping[str, Any] | None = None,
     time_format: str | None = None,
     matrix_unit: str | None = None,
+    distance_matrix: Any = None,
     **fields: Any,
 ) -> Instance:
     """An instance from rows as dicts, a dict of columns, or a data frame.
 
     `matrix` gives travel times in the order of the rows, or is a data frame labelled with their
-    ids. `columns` says which column is which, as for a file; an entry that holds numbers is a
+    ids. So does `distance_matrix`, for distances.
+    `columns` says which column is which, as for a file; an entry that holds numbers is a
     further column instead. Messages count rows from 1.
     """
     options = Options(_titles_among(columns, fields), None, time_format, matrix_unit)
@@ -66,6 +68,8 @@ def instance_from_table(
     draft = StopTable(stops, fields.get("depots")).draft()
     if matrix is not None:
         draft = draft.with_matrix(_travel(matrix, draft.stated["ids"]), speed)
+    if distance_matrix is not None:
+        draft = draft.with_lengths(_travel(distance_matrix, draft.stated["ids"]), speed)
     return in_unit(draft, matrix_unit).build(distances, speed, **fields)
 
 

@@ -12,6 +12,7 @@ from routebound.problems.clock_times import MINUTES_IN
 UNUSED = "unused"
 """In `columns`, the key of the titles that are to be left out."""
 TIME_FORMATS = ("plain", "minutes", "hhmm", "hours", "days")
+_FORMER_KEYS = {"time_window": "windows"}
 
 Columns = Mapping[str, str | Sequence[str]]
 
@@ -24,6 +25,8 @@ class Options:
     encoding: str | None = None
     time_format: str | None = None
     matrix_unit: str | None = None
+    usual_unit: str = ""
+    """For a matrix that states none."""
 
     def __post_init__(self) -> None:
         self._check_columns()
@@ -38,7 +41,8 @@ class Options:
     @property
     def titles(self) -> dict[str, str]:
         """By key: the title of its column."""
-        return {key: str(title) for key, title in self.columns.items() if key != UNUSED}
+        named = ((key, title) for key, title in self.columns.items() if key != UNUSED)
+        return {_FORMER_KEYS.get(key, key): str(title) for key, title in named}
 
     @property
     def unused(self) -> list[str]:
@@ -61,7 +65,7 @@ class Options:
         if not isinstance(self.columns, Mapping):
             raise InputError(f"columns = {self.columns!r}: {example}")
         for key, title in self.columns.items():
-            if key not in (*KEYS, UNUSED):
+            if key not in (*KEYS, *_FORMER_KEYS, UNUSED):
                 remedy = suggest(str(key), (*KEYS, UNUSED))
                 if title in KEYS:
                     remedy = f'the key comes first: columns = {{ {title} = "{key}" }}'

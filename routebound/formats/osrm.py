@@ -42,21 +42,27 @@ def table_alone(response: dict[str, Any]) -> Draft:
     return Draft(stated, lambda: parse_osrm(response, Draft(stated, None), "as given"))
 
 
-def parse_osrm(response: Any, stops: Draft, source: str) -> Travel:
+def parse_osrm(response: Any, stops: Draft, source: str, as_lengths: bool = False) -> Travel:
     """`durations` in seconds, or else `distances` in metres, in the order of the stops.
 
-    A bare list of rows has no known unit.
+    `as_lengths` asks for the distances alone. A bare list of rows has no known unit.
     """
     ids = stops.stated["ids"]
     if not isinstance(response, dict):
         return Travel(_matrix(*_rows({"durations": response}), ids), source)
     key, rows = _rows(response)
+    lengths = None
+    if key == "durations" and response.get("distances"):
+        rest = {name: part for name, part in response.items() if name != key}
+        lengths = parse_osrm(rest, stops, source)
+        if as_lengths:
+            return lengths
     matrix = _matrix(key, rows, ids)
     remarks = [*_guesses(response.get("fallback_speed_cells"), ids)]
     for side in ("sources", "destinations"):
         remarks += _check_waypoints(response.get(side), stops)
     unit, noise = _TABLES[key]
-    return Travel(matrix, source, unit, tuple(dict.fromkeys(remarks)), noise)
+    return Travel(matrix, source, unit, tuple(dict.fromkeys(remarks)), noise, lengths=lengths)
 
 
 def _rows(response: dict[str, Any]) -> tuple[str, list[Any]]:

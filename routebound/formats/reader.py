@@ -10,6 +10,7 @@ from routebound.formats.keywords import has_keywords
 from routebound.formats.lines import split_lines
 from routebound.formats.matrix import in_unit, read_matrix
 from routebound.formats.options import Columns, Options
+from routebound.formats.sources import located
 from routebound.formats.tables.workbook import is_workbook
 from routebound.formats.text import PathLike, decode, naming, parse_json, read_bytes
 from routebound.formats.tsplib import parse_tsplib
@@ -27,12 +28,14 @@ def read(
     encoding: str | None = None,
     time_format: str | None = None,
     matrix_unit: str | None = None,
+    distance_matrix: PathLike | None = None,
     school: int | str | None = None,
 ) -> Instance:
     """Read an instance in any of the formats of docs/files.md, which explains the keys.
 
     `distances` is "file" (the format's own rule), "exact", "round", "floor" or "tenths". `matrix`
-    names a separate table of travel times. `speed`, per hour, turns distances into minutes.
+    names a separate table of travel times, and `distance_matrix` one of distances; either may be
+    the name of a sheet of the same workbook. `speed`, per hour, turns distances into minutes.
     `columns` says which column is which, as in `{"demand": "Pupils"}`. `school` picks one school
     from the files of Park, Tae and Kim.
     """
@@ -40,11 +43,21 @@ def read(
     options = Options({} if columns is None else columns, encoding, time_format, matrix_unit)
     draft = _read_draft(path, options) if school is None else park.read_school(path, school)
     if matrix is not None:
-        draft = draft.with_matrix(read_matrix(matrix, draft, options), speed)
+        draft = draft.with_matrix(read_matrix(_beside(path, matrix), draft, options), speed)
+    if distance_matrix is not None:
+        file = _beside(path, distance_matrix)
+        lengths = read_matrix(file, draft, Options(encoding=encoding), as_lengths=True)
+        with naming(file):
+            draft = draft.with_lengths(lengths, speed)
     with naming(path):
-        draft = in_unit(draft, matrix_unit)
-        draft = replace(draft, account=replace(draft.account, source=Path(path).name))
+        draft = in_unit(draft, matrix_unit, speed is not None)
+        account = replace(draft.account, source=Path(path).name, encoding=encoding or "")
+        draft = replace(draft, account=account)
         return draft.build(distances, speed, name=draft.stated.get("name") or Path(path).stem)
+
+
+def _beside(path: PathLike, name: PathLike) -> PathLike:
+    return located(name, Path(), path) if isinstance(name, str) else name
 
 
 def _read_draft(path: PathLike, options: Options) -> Draft:

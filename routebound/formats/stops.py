@@ -12,7 +12,8 @@ from routebound.formats.matrix import matrix_alone, share_of_numbers
 from routebound.formats.options import Options
 from routebound.formats.tables import leftovers
 from routebound.formats.tables.cells import Row, quoted
-from routebound.formats.tables.sheets import Sheet, delimited_sheet
+from routebound.formats.tables.fleet_titles import holds_a_fleet
+from routebound.formats.tables.sheets import Sheet, delimited_sheet, fitted
 from routebound.formats.tables.stop_table import StopTable
 from routebound.formats.tables.table import Table
 from routebound.formats.tables.titles import likeness, meaning
@@ -43,8 +44,10 @@ def parse_workbook(data: bytes, options: Options) -> Draft:
     sheets = workbook_sheets(data)
     if not sheets:
         raise InputError("the workbook has no visible sheet; add one with the stops")
+    fleets = list(filter(holds_a_fleet, sheets))
+    rest = [sheet for sheet in sheets if sheet not in fleets and sheet.head()] or sheets
     matrices = [
-        (sheet, None if options.columns else matrix_alone(sheet, options)) for sheet in sheets
+        (sheet, None if options.columns else matrix_alone(sheet, options)) for sheet in rest
     ]
     tables = [sheet for sheet, matrix in matrices if not matrix]
     merits = [_merit(options, [row.cells for row in sheet.head()]) for sheet in tables]
@@ -57,6 +60,9 @@ def parse_workbook(data: bytes, options: Options) -> Draft:
             f"sheets '{sheet.name}' and '{rivals[0][0].name}' both hold stops; hide or remove one"
         )
     draft = matrix or _draft(sheet, options)
+    for fleet in (fleet for fleet in fleets[:1] if fleet is not sheet):
+        text = f"sheet '{fleet.name}' looks like a fleet, but was left out; "
+        draft = draft.noting(Doubt(f'{text}set fleet = "{fleet.name}", or hide it', ("fleet",)))
     others = [other.name for other in sheets if other is not sheet and other.head()]
     return draft.noting(f"Sheet: {sheet.name}, not {listed(others)}.") if others else draft
 
@@ -85,13 +91,8 @@ def _draft(sheet: Sheet, options: Options) -> Draft:
     rows = list(islice(below, MAX_NODES + 1))
     if len(rows) > MAX_NODES:
         raise InputError(f"its rows are past the limit of {MAX_NODES} nodes; split the instance")
-    width = len(header.cells)
-    if sheet.delimiter:
-        _check_widths(rows, width, sheet.delimiter)
-    else:
-        width = max(len(row.cells) for row in (header, *rows))
-    titles, *fitted = (Row(at, (cells + [""] * width)[:width]) for at, cells in (header, *rows))
-    draft = StopTable(Table(titles.cells, fitted, options, sheet.delimiter)).draft()
+    titles, *rows = fitted(sheet, header, rows)
+    draft = StopTable(Table(titles.cells, rows, options, sheet.delimiter)).draft()
     remarks = _remarks(sheet, [row for row in head if row.number < header.number])
     return replace(draft.noting(*remarks), has_columns=True)
 
@@ -112,15 +113,3 @@ def _remarks(sheet: Sheet, above: list[Row]) -> Iterator[str | Doubt]:
             f"sheet '{sheet.name}' hides {sheet.hidden_rows} of its rows, which were read like the "
             "others; delete those that are not to be served, and show the rest"
         )
-
-
-def _check_widths(rows: list[Row], width: int, delimiter: str) -> None:
-    """Refuse a row whose cells may have shifted. Empty cells at its end may be left out."""
-    narrowest = min((len(row.cells) for row in rows), default=width)
-    for number, cells in rows:
-        too_wide = any(cells[width:]) or len(cells) > max(width, narrowest)
-        if too_wide or (delimiter == " " and len(cells) < width):
-            raise InputError(
-                f"row {number}: it has {len(cells)} cells, and the header has {width}; give each "
-                f"column one cell, and put quotes round a value that contains {delimiter!r}"
-            )

@@ -43,6 +43,8 @@ class Travel:
     """How far below 0 the source is known to stray."""
     changes: tuple[str, ...] = ()
     has_speed: bool = False
+    lengths: "Travel | None" = None
+    """Distances that came with the times."""
 
     def changed(self, change: str, *remarks: Doubt, **keys: Any) -> Self:
         changes = (*self.changes, change) if change else self.changes
@@ -66,6 +68,8 @@ class Timing:
     units: dict[str, tuple[str, str]] = field(default_factory=dict)
     """By key: its column's title, and the unit that this states, if any."""
     question: Question | None = None
+    has_clock_windows: bool = False
+    """They ask for minutes only of a problem that obeys them."""
 
     def asking_minutes(self, more: bool) -> Self:
         return replace(self, in_minutes=self.in_minutes or more)
@@ -141,13 +145,14 @@ def described(times: Travel, timing: Timing, instance: Instance) -> Iterator[str
     unit = f"in {unit}" if unit == PLANE else unit
     words = ", ".join((unit, times.source, *times.changes))
     yield f"{'Distances' if is_length else 'Travel times'}: {words}."
-    if instance.clock_times:
+    if instance.clock_times or timing.has_clock_windows:
         yield "Times of day are clock times, and durations are minutes."
     if question := timing.question:
         odds = question.odds + times.has_speed - (times.unit == "seconds")
         if odds > 0:
             yield Doubt(question.text, _WINDOWS, stops=odds > 1)
     timed_keys = [key for key in (*_WINDOWS, "service") if _is_binding(instance, key)]
+    timed_keys += ["windows"] * (bool(instance.windows) and not timing.has_clock_windows)
     if is_length and timed_keys and (timing.in_minutes or timing.units):
         yield from _without_speed(times, timing, tuple(timed_keys))
     elif timing.in_minutes and not times.unit:
@@ -189,7 +194,7 @@ def _is_binding(instance: Instance, key: str) -> bool:
 def _without_speed(times: Travel, timing: Timing, keys: tuple[str, ...]) -> Iterator[Doubt]:
     remedy = "set speed = 30, or the true distance per hour"
     if times.source.startswith("from "):
-        remedy = "give a matrix of travel times"
+        remedy = "give a matrix of travel times, or give this one as distance_matrix with a speed"
     has_unit = any(unit for _, unit in timing.units.values())
     if timing.in_minutes:
         text = f"the times are in minutes, but travel is measured in {times.unit}; {remedy}"
@@ -225,6 +230,7 @@ def _perhaps_not_seconds(timing: Timing, instance: Instance) -> Iterator[Doubt]:
                     f'{largest:g}; set time_format = "minutes", or time_format = "plain" if it is '
                     "in seconds",
                     (key,),
+                    unconverted=True,
                 )
 
 
@@ -235,6 +241,7 @@ def _other_units(times: Travel, timing: Timing) -> Iterator[Doubt]:
                 f"column '{title}' is in {unit} and the travel times are in {times.unit}, but "
                 'numbers are not converted; set time_format = "minutes" to turn all into minutes',
                 (key,),
+                unconverted=True,
             )
 
 

@@ -17,11 +17,14 @@ class Doubt(NamedTuple):
     """Whether it is an error, or else a warning."""
     column: str = ""
     """It also lapses if a key names this column."""
+    unconverted: bool = False
+    """Whether it lapses once all times are converted to minutes."""
 
 
 @dataclass(frozen=True)
 class Account:
-    """Sentences for people. They never change what a problem means."""
+    """Sentences for people, and what is known of the source. Once a problem is made, they never
+    change what it means."""
 
     source: str = ""
     lines: tuple[str, ...] = ()
@@ -34,6 +37,11 @@ class Account:
     """Why the depots are those that they are, if the source does not mark them."""
     load_remedy: str = ""
     """The key that reads as the demand the column that is most like one."""
+    units: tuple[tuple[str, str], ...] = ()
+    """The columns of times that were not converted, each with the unit of its title, if any."""
+    matrix_unit: str = ""
+    """That in which the travel times were given. It and `encoding` serve for further files."""
+    encoding: str = ""
 
     def adding(self, *entries: str | Doubt) -> "Account":
         """A copy with more lines and doubts."""

@@ -1,14 +1,19 @@
 """The account of a reading, as it stands once a problem's keys are known."""
 
+import json
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from routebound.base.arrays import Floats
 from routebound.problems.account import Doubt, listed
-from routebound.problems.clock_times import MINUTES_IN
 from routebound.problems.keys import RoutingKeys
 from routebound.problems.rules import Rules
+
+_LONG_TRIP = 240
+"""Minutes from which a typical trip is suspected of being in seconds."""
+_LAST_HOUR = 24
 
 
 def doubts(keys: RoutingKeys, rules: Rules) -> tuple[Doubt, ...]:
@@ -17,12 +22,16 @@ def doubts(keys: RoutingKeys, rules: Rules) -> tuple[Doubt, ...]:
     settled = {*keys.ignore, *(f"node:{rules.ids[node]}" for node in others)}
     settled |= {"depots"} if _names_depots(keys, rules) else set()
     settled |= set() if _loads(rules) else {"capacity"}
-    columns = {*_loads(rules), _weights(keys, rules)}
+    settled |= {"windows"} if "time_window" in keys.ignore else set()
+    settled |= {"fleet"} if keys.fleet else set()
+    settled |= {"matrices"} if any(v.matrix is not None for v in keys.fleet or ()) else set()
+    columns = {*_limited(keys, rules), _weights(keys, rules)}
     settled |= {"depots"} if keys.fleet and not keys.instance.default_depot else set()
     return (
         *keys.instance.account.unsettled(settled, columns),
         *_about_times(keys, rules),
-        *_about_the_fleet(keys, rules, others),
+        *_about_the_fleet(keys),
+        *_about_loads(keys, rules, others),
         *_about_split_stops(rules),
     )
 
@@ -68,6 +77,26 @@ def _loads(rules: Rules) -> list[str]:
     ]
 
 
+def _load_columns(keys: RoutingKeys, rules: Rules) -> dict[str, Floats]:
+    """As the source has them, with NaN for an empty cell."""
+    instance = keys.instance
+    columns = {"demand": instance.demand, "weight": instance.weight}
+    columns |= {title.casefold(): own for title, own in instance.columns.items()}
+    return {name: own for name in _loads(rules) if (own := columns.get(name)) is not None}
+
+
+def _limited(keys: RoutingKeys, rules: Rules) -> set[str]:
+    """The loads, with `demand` and `weight` if a capacity names them by their own titles."""
+    columns = [np.nan_to_num(own) for own in _load_columns(keys, rules).values()]
+    fields = {"demand": keys.instance.demand, "weight": keys.instance.weight}
+    same = (
+        key
+        for key, own in fields.items()
+        if own is not None and any(np.array_equal(own, c) for c in columns)
+    )
+    return {*_loads(rules), *same}
+
+
 def _weights(keys: RoutingKeys, rules: Rules) -> str:
     """The column by which the stops are weighed, if they are."""
     weighs = any(costs.waiting is not None for costs in (rules.costs, *rules.then))
@@ -76,7 +105,7 @@ def _weights(keys: RoutingKeys, rules: Rules) -> str:
 
 def _idle(keys: RoutingKeys, rules: Rules) -> Iterator[str]:
     """What the instance states, and this problem has no use for."""
-    instance, used = keys.instance, (_weights(keys, rules), *_loads(rules))
+    instance, used = keys.instance, (_weights(keys, rules), *_limited(keys, rules))
     if instance.demand is not None and keys.demands == "unit" and used[0] != "demand":
         yield "demand (each stop counts as 1)"
     elif instance.demand is not None and "demand" not in used:
@@ -91,11 +120,23 @@ def _idle(keys: RoutingKeys, rules: Rules) -> Iterator[str]:
 
 
 def _about_times(keys: RoutingKeys, rules: Rules) -> Iterator[Doubt]:
-    unit = keys.instance.account.travel_unit
-    if unit not in ("", "minutes") and any(vehicle.needs_minutes for vehicle in keys.fleet or ()):
-        remedy = 'read it with time_format = "minutes"' if unit in MINUTES_IN else "set speed = 30"
-        text = f"the fleet's times are in minutes, but travel is measured in {unit}; {remedy}"
-        yield Doubt(text, stops=True)
+    instance, unit = keys.instance, keys.instance.account.travel_unit
+    whose = "the windows" if instance.clock_times and keys.stated("windows") else ""
+    whose = "the fleet's times" if any(v.needs_minutes for v in keys.fleet or ()) else whose
+    if whose and unit not in ("", "minutes"):
+        text = f"{whose} are in minutes, but travel is measured in {unit}; set speed = 30"
+        yield Doubt(f"{text}, or the true distance per hour", stops=True)
+    elif whose and not unit and (typical := np.median(instance.distances[0])) > _LONG_TRIP:
+        yield Doubt(
+            f"the travel times were taken to be minutes, which makes a typical trip {typical:.0f} "
+            'minutes; set matrix_unit = "seconds", or "minutes" to accept that'
+        )
+    for vehicle in keys.fleet or () if rules.clock_times else ():
+        if isinstance(vehicle.latest, float) and vehicle.latest <= _LAST_HOUR:
+            yield Doubt(
+                f"a vehicle's latest of {vehicle.latest:g} was read as minutes after midnight; "
+                'write a clock time, such as "08:15"'
+            )
     is_timed = rules.can_wait or np.isfinite(rules.deadline[rules.clients]).any()
     if (
         rules.clock_times
@@ -110,7 +151,7 @@ def _about_times(keys: RoutingKeys, rules: Rules) -> Iterator[Doubt]:
             )
 
 
-def _about_the_fleet(keys: RoutingKeys, rules: Rules, others: list[int]) -> Iterator[Doubt]:
+def _about_the_fleet(keys: RoutingKeys) -> Iterator[Doubt]:
     instance, fleet = keys.instance, keys.fleet or ()
     for name, own in (("capacity", "capacity"), ("max_length", "max_duration")):
         is_stated = keys.stated(name) is not None and getattr(keys, name) == "file"
@@ -119,15 +160,43 @@ def _about_the_fleet(keys: RoutingKeys, rules: Rules, others: list[int]) -> Iter
                 f"the file's {name} of {keys.stated(name):g} does not hold for the vehicles under "
                 f'fleet; give each its {own}, or to accept that, set {name} = "none"'
             )
-    columns = {title.casefold(): own for title, own in instance.columns.items()}
-    for name in _loads(rules) if fleet else ():
-        values = instance.demand if name == "demand" else columns.get(name)
-        for node in others:
-            if values is not None and (load := values[node]) > 0:
+    is_lifted = not {"skills", "vehicles_allowed_clients"}.isdisjoint(keys.ignore)
+    if instance.skills and keys.stated("skills") is None and not is_lifted:
+        yield Doubt(
+            "the stops' skills were left out, since no vehicles are listed; list them under fleet, "
+            f"or to accept that, set ignore = {json.dumps([*keys.ignore, 'skills'])}"
+        )
+
+
+def _about_loads(keys: RoutingKeys, rules: Rules, others: list[int]) -> Iterator[Doubt]:
+    """Loads where no vehicle calls, and stops that lack one. The reading has seen to `demand`."""
+    instance, columns = keys.instance, _load_columns(keys, rules)
+    first = instance.ids[0]
+    is_guessed = instance.account.depot_reason and not _names_depots(keys, rules)
+    for name, values in columns.items():
+        for node in (node for node in others if values[node] > 0):
+            if node == 0 and is_guessed and "depot" not in str(first).casefold():
+                yield Doubt(
+                    f"no row is marked as a depot, and the first, {first}, has {values[0]:g} under "
+                    f"{name}; mark the depot's row, or give the vehicles a start. If {first} is "
+                    f"the depot, set depots = {json.dumps([first], ensure_ascii=False)}",
+                    stops=True,
+                )
+            elif keys.fleet or name != "demand":
                 yield Doubt(
                     f"{instance.ids[node]} is no stop, so no vehicle carries its {name} of "
-                    f"{load:g}; set that to 0, and list any load there as a stop of its own"
+                    f"{values[node]:g}; set that to 0, and list any load there as a stop of its own"
                 )
+    stops = rules.clients[rules.clients < len(instance)]
+    has_load = np.any([values[stops] > 0 for values in columns.values()], axis=0)
+    for name, values in columns.items():
+        is_usual = 3 * (values[stops] > 0).sum() > 2 * len(stops)
+        for stop in stops[np.isnan(values[stops]) & ~has_load & is_usual]:
+            yield Doubt(
+                f"stop {instance.ids[stop]} has no load, and its {name} is empty; give a number of "
+                "at least 0, or if it is a garage or a school, name it as a vehicle's start or end",
+                stops=True,
+            )
 
 
 def _about_split_stops(rules: Rules) -> Iterator[Doubt]:

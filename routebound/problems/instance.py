@@ -111,6 +111,10 @@ class Instance:
         self._set("unsupported", tuple(self.unsupported))
         self._set("in_fleet", tuple(self.in_fleet))
         self._set("fleet", tuple(Vehicle(**v) if isinstance(v, Mapping) else v for v in self.fleet))
+        if any(vehicle.matrix is not None for vehicle in self.fleet):
+            raise InputError(
+                "an instance's vehicles have no matrix; give them as a problem's fleet"
+            )
         self._check_lists()
         self._check_arrays()
         self._check_limits()

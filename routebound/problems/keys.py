@@ -3,17 +3,19 @@
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveInt
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Floats, frozen
 from routebound.base.checked import Checked
 from routebound.base.errors import InputError
 from routebound.problems.instance import Instance, NodeId
+from routebound.problems.minutes import in_minutes, minutes_per_unit
 from routebound.problems.vehicle import Vehicle
 
 IGNORABLE = (
@@ -64,8 +66,10 @@ class RoutingKeys(Checked):
     split: bool = False
 
     def __init__(self, instance: Instance, **keys: Any) -> None:
-        if keys.get("fleet") is not None and isinstance(instance, Instance):
-            keys["fleet"] = _as_fleet(keys["fleet"], instance)
+        if isinstance(instance, Instance):
+            if keys.get("fleet") is not None:
+                instance, keys["fleet"] = _with_fleet(instance, keys["fleet"])
+            instance = _on_one_clock(instance, keys)
         super().__init__(**{"instance": instance} | keys)
         for name in self.ignore:
             if name not in (*IGNORABLE, *_ONCE_REFUSED, *instance.unsupported):
@@ -78,8 +82,9 @@ class RoutingKeys(Checked):
         return self.direction == "inbound"
 
     def stated(self, name: str) -> Any:
-        """The instance's field, or None if it is ignored."""
-        if name in self.instance.in_fleet and self.kind != "routing":
+        """The instance's field, or None if it is ignored or is not for this kind."""
+        is_beyond = name in self.instance.in_fleet or (name == "skills" and not self.fleet)
+        if is_beyond and self.kind != "routing":
             return None
         names = {name, _ALSO_LIFTED_BY.get(name)}
         return getattr(self.instance, name) if names.isdisjoint(self.ignore) else None
@@ -114,26 +119,50 @@ class RoutingKeys(Checked):
         )
 
 
-def _as_fleet(given: Any, instance: Instance) -> Any:
+def _on_one_clock(instance: Instance, keys: dict[str, Any]) -> Instance:
+    """In minutes, if the vehicles or the windows ask for that. So then are the fleet's matrices."""
+    fleet, ignore = keys.get("fleet"), keys.get("ignore")
+    vehicles = [v for v in fleet if isinstance(v, Vehicle)] if isinstance(fleet, tuple) else []
+    is_lifted = isinstance(ignore, Collection) and any(
+        n in ("windows", "time_window") for n in ignore
+    )
+    has_windows = instance.clock_times and instance.windows and not is_lifted
+    if not has_windows and not any(vehicle.needs_minutes for vehicle in vehicles):
+        return instance
+    if vehicles and (scale := 1 / minutes_per_unit(instance)) != 1:
+        keys["fleet"] = tuple(
+            one.replace(matrix=frozen(one.matrix / scale))
+            if isinstance(one, Vehicle) and one.matrix is not None
+            else one
+            for one in keys["fleet"]
+        )
+    return in_minutes(instance)
+
+
+def _with_fleet(instance: Instance, given: Any) -> tuple[Instance, Any]:
     """Vehicles from a file, from tables of keys or as they are, each with its matrix as an array.
 
-    Reading is a layer above this one, so it is looked up by name.
+    The instance's account gains the doubts about those. Reading is a layer above this one, so it
+    is looked up by name.
     """
     if isinstance(given, str | os.PathLike):
-        given = resolve_name("routebound.formats.fleet:read_fleet")(given)
+        given = resolve_name("routebound.formats.fleet:read_fleet")(given, instance)
     if isinstance(given, Vehicle | Mapping):
         given = [given]
     if not isinstance(given, list | tuple):
-        return given
+        return instance, given
     vehicles = []
     for number, one in enumerate(given, start=1):
         try:
             vehicle = Vehicle(**one) if isinstance(one, Mapping) else one
             if isinstance(vehicle, Vehicle) and vehicle.matrix is not None:
                 as_times = resolve_name("routebound.formats.fleet:own_times")
-                vehicle = vehicle.replace(matrix=as_times(vehicle.matrix, instance))
+                times, doubts = as_times(vehicle.matrix, instance)
+                vehicle = vehicle.replace(matrix=times)
+                if doubts:
+                    instance = replace(instance, account=instance.account.adding(*doubts))
         except InputError as error:
             name = one.get("name") if isinstance(one, Mapping) else one.name
             raise InputError(f"fleet, vehicle {f'{name!r}' if name else number}: {error}") from None
         vehicles.append(vehicle)
-    return tuple(vehicles)
+    return instance, tuple(vehicles)

@@ -32,7 +32,7 @@ def state_rules(
     names = _load_names(keys, posted)
     demand, *loads = (_load(keys, name, is_client, posted) for name in names)
     travel = _oriented(keys, instance.distances, size)
-    lengths = None if instance.lengths is None else _oriented(keys, instance.lengths, size)
+    lengths = None if (own := keys.stated("lengths")) is None else _oriented(keys, own, size)
     is_derived = lengths is None and instance.speed is not None
     rules = Rules(
         (*instance.ids, NOWHERE)[:size],

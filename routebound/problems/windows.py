@@ -10,6 +10,7 @@ from routebound.problems.clock_times import DAY, moment
 Window = tuple[float, float]
 
 _BETWEEN = re.compile(r"\s*(?:[-–—~]|\.\.|\bto\b|\bbis\b)\s*", re.IGNORECASE)
+_AFTERNOON = re.compile(r"p\.? ?m?\.?$", re.IGNORECASE)
 _EXAMPLE = "write each as 09:00-11:00 or 540-660, with | between them"
 
 
@@ -19,7 +20,7 @@ def as_windows(given: Any, place: str) -> tuple[tuple[Window, ...], bool]:
         given = [part for part in re.split(r"[|;]|,\s", given) if part.strip()]
     try:
         pairs = [_BETWEEN.split(one.strip()) if isinstance(one, str) else one for one in given]
-        ends = [(_time(opens), _time(closes)) for opens, closes in pairs]
+        ends = [(_start(opens, closes), _time(closes)) for opens, closes in pairs]
     except (TypeError, ValueError):
         raise InputError(f"{place}: its windows are {given!r:.60}; {_EXAMPLE}") from None
     kinds = {is_clock for pair in ends for time, is_clock in pair if 0 < time < math.inf}
@@ -45,7 +46,22 @@ def _opening(window: tuple[Any, tuple[tuple[float, bool], ...]]) -> float:
     return window[1][0][0]
 
 
+def _start(opens: Any, closes: Any) -> tuple[float, bool]:
+    """In `1:00-3:00 pm`, the half of the day is that of both times."""
+    (time, is_clock), half = _time(opens), _AFTERNOON.search(str(closes))
+    shared = (
+        moment(f"{opens} {half[0]}") if half and is_clock and str(opens)[-1].isdigit() else None
+    )
+    return (
+        (shared.minutes, True)
+        if shared and shared.minutes <= _time(closes)[0]
+        else (time, is_clock)
+    )
+
+
 def _time(given: Any) -> tuple[float, bool]:
     if at := moment(str(given)):
+        if at.date:
+            raise ValueError("a window has no date")
         return at.minutes, True
     return math.inf if given is None else float(given), False

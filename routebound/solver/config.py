@@ -5,7 +5,7 @@ import re
 import sys
 import tomllib
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,11 @@ from typing import Any
 from routebound.base.errors import InputError, suggest
 from routebound.formats import read
 from routebound.formats.coverage import read_coverage
-from routebound.formats.text import read_text
+from routebound.formats.fleet import matrices_in
+from routebound.formats.options import Options
+from routebound.formats.park import schools_beside
+from routebound.formats.sources import file_and_sheet, located
+from routebound.formats.text import PathLike, read_text
 from routebound.problems.kinds import DEFAULT, KINDS, problem_class
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.solver.settings import Settings
@@ -21,8 +25,9 @@ from routebound.solver.settings import Settings
 Tables = dict[str, dict[str, Any]]
 _READ_KEYS = (
     *("distances", "matrix", "speed", "columns", "encoding", "time_format", "matrix_unit"),
-    "school",
+    *("distance_matrix", "school"),
 )
+_FURTHER_FILES = ("matrix", "distance_matrix", "fleet")
 _SLIPS = {
     "[“”„‘’]": "it has curly quotes; type straight ones",
     r"[^\S \t]|[\u200b\u2060\ufeff]": "it has a no-break or invisible space; type the line again",
@@ -85,19 +90,55 @@ class Config:
             return Settings(**keys)
 
     def problem(self) -> Problem:
-        keys = dict(self.tables.get("problem", {}))
         with self._placed("problem"):
             kind = self.kind()
-            keys.pop("kind", None)
-            path = self._path(keys, "instance")
+            path = self._path(dict(self.tables.get("problem", {})), "instance")
+            keys = self.problem_keys()
             options = {key: keys.pop(key) for key in _READ_KEYS if key in keys}
-            if "matrix" in options:
-                options["matrix"] = self._path(options, "matrix")
         if not issubclass(kind, RoutingProblem):
             return read_coverage(path)
         keys["instance"] = read(path, **options)
         with self._placed("problem"):
             return kind(**keys)
+
+    def problem_keys(self) -> dict[str, Any]:
+        """Those besides `kind` and `instance`, with the full path of each file or sheet."""
+        keys = dict(self.tables.get("problem", {}))
+        keys.pop("kind", None)
+        name = keys.pop("instance", None)
+        instance = self.folder / name if isinstance(name, str | os.PathLike) else None
+
+        def source(table: Mapping[str, Any], key: str) -> dict[str, PathLike]:
+            self._path(dict(table), key)
+            return {key: located(table[key], self.folder, instance)}
+
+        fleet = keys.get("fleet")
+        for key in keys.keys() & _FURTHER_FILES:
+            if key != "fleet" or isinstance(fleet, str | os.PathLike):
+                keys |= source(keys, key)
+        if isinstance(fleet, list | dict):
+            keys["fleet"] = [
+                one | source(one, "matrix")
+                if isinstance(one, dict) and isinstance(one.get("matrix"), str | os.PathLike)
+                else one
+                for one in (fleet if isinstance(fleet, list) else [fleet])
+            ]
+        return keys
+
+    def named_files(self) -> Iterator[tuple[str, Path]]:
+        """Each data file of `[problem]`, after the key that names it."""
+        keys, name = self.problem_keys(), self.tables.get("problem", {}).get("instance")
+        named = [(key, keys.get(key)) for key in _FURTHER_FILES]
+        if isinstance(name, str | os.PathLike):
+            named.insert(0, ("instance", self.folder / name))
+            named += [("school", schools_beside(self.folder / name))] * ("school" in keys)
+        if isinstance(fleet := keys.get("fleet"), list):
+            named += [("matrix", one.get("matrix")) for one in fleet if isinstance(one, dict)]
+        elif isinstance(fleet, Path):
+            with suppress(InputError):  # making the problem reports it
+                encoding = Options(encoding=keys.get("encoding")).encoding
+                named += [("matrix", path) for path in matrices_in(fleet, encoding)]
+        return ((key, Path(file_and_sheet(p)[0])) for key, p in named if isinstance(p, Path))
 
     def kind(self) -> type[Problem]:
         """The problem's class, once the names of its keys are checked."""
@@ -114,8 +155,7 @@ class Config:
 
     def files(self) -> set[Path]:
         """The config itself, and the data files that it names."""
-        named = [self.tables.get("problem", {}).get(key) for key in ("instance", "matrix")]
-        paths = [self.folder / name for name in named if isinstance(name, str)]
+        paths = (path for _, path in self.named_files())
         return {path.resolve() for path in (*paths, Path(self.source))}
 
     @contextmanager

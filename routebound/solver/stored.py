@@ -19,7 +19,7 @@ from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.vehicle import Vehicle
 
 _ACCOUNT = TypeAdapter(Account)
-_FOR_FLEETS = ("default_depot", "speed", "lengths", "fleet", "in_fleet")
+_FOR_FLEETS = ("default_depot", "speed", "lengths", "fleet", "in_fleet", "skills")
 _UNLESS_EMPTY = ("clock_times", "skills", "windows", "fleet", "in_fleet", "default_depot")
 """Format 1 has none of these, and an experiment knows a problem by its stored form."""
 _LISTED_UP_TO = 30
@@ -47,6 +47,9 @@ def question_in(stored: dict[str, Any]) -> dict[str, Any]:
     has_fleet = stored["kind"] == "routing" or "fleet" in stored
     idle = {"account", *(() if has_fleet else _FOR_FLEETS)}
     own = {key: value for key, value in stored["instance"].items() if key not in idle}
+    loads = [own.get("demand"), own.get("weight")]  # a table has these under its own titles too
+    columns = own.get("columns", {}).items()
+    own["columns"] = {t: c for t, c in columns if [value or 0 for value in c] not in loads}
     return stored | {"instance": own}
 
 

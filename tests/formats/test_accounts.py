@@ -63,7 +63,7 @@ def test_an_unused_rule_is_warned_of_and_each_remedy_works(posed, columns, remed
 @pytest.mark.parametrize(
     "columns",
     [
-        {"Skills": ["", "lift", "", ""]},
+        {"Requires_lift": ["", "yes", "", ""]},
         {"Vehicle_ID": ["", "V1", "V2", "V1"]},
         {"Depot_name": ["", "North", "North", "South"]},
         {"Type": ["depot", "delivery", "Pickup", "delivery"]},
@@ -250,5 +250,5 @@ def test_warnings_stay_with_a_result(posed, tmp_path):
     loaded = routebound.Result.load(tmp_path / "result.json")
     assert len(result.warnings) == 1
     assert loaded.warnings == loaded.problem.warnings == result.warnings
-    assert "Skills" in routebound.to_html(loaded)
+    assert "skills were left out" in routebound.to_html(loaded)
     assert routebound.verify(loaded, problem=posed(table()))

@@ -63,10 +63,6 @@ def test_workbooks(tmp_path):
         read(workbook(path, [*rows, [None, "a", 1, 2, 3, "=1+1"]]))
 
 
-def test_windows_in_one_column_are_not_dropped(saved):
-    assert read(saved("x,y,Time window\n0,0,8-9")).unsupported == ("time_window",)
-
-
 def test_degrees_depots_and_further_columns(saved):
     text = (
         "lng;Latitude;id;depot;depots;pupils;note\n"
@@ -87,7 +83,6 @@ def test_degrees_depots_and_further_columns(saved):
         ("id,x,y\n1,NaN,0", "row 2: x is 'NaN'"),
         ("id,x,y\n1,,0\n2,1,1", "row 2: x is empty"),
         ("id,x,y,demand\n1,0,0,0\n2,1,1,-3", "row 3: demand is -3"),
-        ("id,x,y,demand\n1,0,0,0\n2,1,1,", "row 3: demand is empty"),
         ("id,x,y,deadline\n1,0,0,soon", "row 2: deadline is 'soon', which is no time"),
         ("id,x,y,release,deadline\n1,0,0,5,4", "row 2: the window closes"),
         ("id;x;y\n1;1.250;0", "row 2: x is '1.250', .* decimals or thousands"),

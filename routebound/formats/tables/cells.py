@@ -109,11 +109,14 @@ def label_positions(ids: list[str], labels: Sequence[str], side: str) -> list[in
     return [positions[node] for node in ids]
 
 
+def is_flag(text: str) -> bool:
+    return text.casefold().removesuffix(".0") in _TRUE | _FALSE
+
+
 def as_flag(text: str, place: str) -> bool:
-    word = text.casefold().removesuffix(".0")
-    if word not in _TRUE and word not in _FALSE:
+    if not is_flag(text):
         raise InputError(f"{place} is {quoted(text)}; write true or false")
-    return word in _TRUE
+    return text.casefold().removesuffix(".0") in _TRUE
 
 
 def quoted(text: str) -> str:

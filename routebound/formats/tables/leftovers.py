@@ -10,14 +10,18 @@ import numpy as np
 from routebound.base.arrays import Bools, Floats
 from routebound.base.errors import InputError
 from routebound.formats.tables import titles
-from routebound.formats.tables.cells import quoted
+from routebound.formats.tables.cells import is_flag, is_number, quoted
 from routebound.formats.tables.table import Table
 from routebound.problems.account import Doubt
-from routebound.problems.clock_times import moment
+from routebound.problems.clock_times import duration, moment
+from routebound.problems.windows import as_windows
 
 _SIGNS = {
-    "": "pickup pickups pick dropoff drop return returns skill skills requires required "
-    "requirement requirements vehicle vehicles truck capacity max maximum limit penalty priority "
+    "skills": "skill skills requires required requirement requirements equipment",
+    "penalty": "penalty penalties",
+    "max_ride": "ride riding",
+    "": "pickup pickups pick dropoff drop return returns "
+    "vehicle vehicles truck capacity max maximum limit priority "
     "optional mandatory must precedence predecessor wheelchair wheelchairs lift refrigerated "
     "hazmat day days date weekday frequency shift break lunch driver sequence temperature "
     "active cancelled canceled exclude excluded skip",
@@ -27,14 +31,14 @@ _SIGNS = {
     "debut desde inicio",
     "deadline": "end ends until till close closes closing latest due deadline before cutoff bell "
     "bis fin hasta",
-    "time_window": "window windows slot timeslot tw appointment hours time times zeitfenster "
+    "windows": "window windows slot timeslot tw appointment hours time times zeitfenster "
     "uhrzeit creneau horaire horario ventana minutes mins",
     "depots": "depot depots warehouse hub",
     "demand": "demand load quantity qty volume vol weight mass size amount units count bedarf "
     "menge gewicht anzahl schuler poids quantite eleves demanda cantidad peso carga "
     + titles.GOODS,
 }
-"""By the key that they suggest: words that tell of a rule. No key holds the first of these."""
+"""By the key that they suggest: words that tell of a rule. The empty key is for other rules."""
 _LABELS = {"id", "objectid", "fid", "no", "nr", "code", "zip", "postcode", "phone", "tel", "year"}
 _LABELS |= {"name", "address", "street", "index", "lat", "lon", "lng", "latitude", "longitude"}
 _LABELS |= {"unnamed", "zone", "floor", "house", "price"}
@@ -44,7 +48,7 @@ _RECORDS = {"created", "updated", "modified", "ordered"}
 """Words for when a row was written down."""
 _TELLING_CELLS = {
     "": {"pickup", "pick-up", "pick up", "collection", "backhaul", "cancelled", "canceled"},
-    "time_window": {"am", "pm", "morning", "afternoon", "evening"},
+    "windows": {"am", "pm", "morning", "afternoon", "evening"},
 }
 _SHORT = 60
 """A time of at most this is more likely spent at a stop than a time of day."""
@@ -59,10 +63,13 @@ _WHAT = {
     "service": "a time spent at the stop",
     "release": "an earliest time",
     "deadline": "a latest time",
-    "time_window": "a time window",
+    "windows": "a time window",
     "depots": "the depots that may serve a stop",
     "demand": "a load",
     "max_regret": "a limit on regret",
+    "max_ride": "a limit on the ride",
+    "penalty": "a cost of leaving the stop out",
+    "skills": "skills that the vehicle needs",
 }
 
 
@@ -89,7 +96,7 @@ def doubts(table: Table, is_depot: Bools, marks: int | None) -> Iterator[Doubt]:
     for first, second in pairwise(suspects):
         if first not in paired and second == first + 1 and _is_window(table, first, second):
             paired |= {first, second}
-            yield _doubt(table, "time_window", release=first, deadline=second)
+            yield _doubt(table, "windows", release=first, deadline=second)
     for position in suspects:
         key = None if position in paired else _resemblance(table, position, is_depot)
         if key is not None and position == marks:
@@ -153,20 +160,35 @@ def _is_label(title: str) -> bool:
 def _resemblance(table: Table, position: int, is_depot: Bools) -> str | None:
     """The key that a column resembles; the empty key for another rule, and None for no rule."""
     key, texts = _by_title(table.titles[position]), table.column(position)
+    if key in ("skills", "penalty", "max_ride"):
+        return key if _would_do(table, position, key) else ""
     if position in table.further_numbers:
-        if key == "time_window":
+        if key == "windows":
             return "service" if np.nanmax(table.further_numbers[position]) <= _SHORT else "deadline"
         return "demand" if key is None and _is_like_a_load(table, position, is_depot) else key
     if _holds_clock_times(texts):
         return key if key in ("release", "service") else "deadline"
     if _CLOCK_IN_TEXT.search("\n".join(texts)):
-        return key if key in ("release", "deadline") and any(map(moment, texts)) else "time_window"
+        return key if key in ("release", "deadline") and any(map(moment, texts)) else "windows"
     if key == "demand":
         return key if any(text[:1].isdigit() for text in texts) else None
     if key is None:
         cells = set(map(str.casefold, texts))
         return next((key for key, telling in _TELLING_CELLS.items() if cells & telling), None)
     return key
+
+
+def _would_do(table: Table, position: int, key: str) -> bool:
+    """Whether a column could be read as this key. Flags are no skills, for one."""
+    texts = [text for text in table.column(position) if text]
+    if key == "skills":
+        return not any(is_flag(text) or is_number(text) for text in texts)
+    if key == "windows":
+        try:
+            return all(as_windows(text, "") for text in texts)
+        except InputError:
+            return False
+    return all(is_number(t) or (key == "max_ride" and duration(t) is not None) for t in texts)
 
 
 def _holds_clock_times(texts: list[str]) -> bool:
@@ -198,7 +220,7 @@ def _is_window(table: Table, first: int, second: int) -> bool:
         return True
     opens, closes = _amounts(table, first), _amounts(table, second)
     hints = {_by_title(table.titles[at]) for at in (first, second)}
-    if opens is None or closes is None or not hints <= {None, "release", "deadline", "time_window"}:
+    if opens is None or closes is None or not hints <= {None, "release", "deadline", "windows"}:
         return False
     widths = (closes - opens)[~np.isnan(closes - opens)]
     return len(widths) > 1 and widths.min() >= 0 and (widths > 0).mean() > 0.5
@@ -217,9 +239,13 @@ def _doubt(table: Table, key: str, **positions: int) -> Doubt:
         remedy = f"only {quoted(rivals[0])} is obeyed. To accept that, set {dismissal}"
     elif key == "depots" and not set(table.column(positions[key])) & set(table.texts("id")) - {""}:
         remedy = f"give each depot a row, and its id in a column depots, or set {dismissal}"
-    elif more or key not in ("", "time_window"):
+    elif more or key not in ("", "windows") or (key and _would_do(table, positions[key], key)):
         remedy = f"set {table.options.pasted(**named)}, or if it is no rule, {dismissal}"
     elif key:
-        remedy = f"split it into columns release and deadline, or if it is no rule, set {dismissal}"
+        remedy = (
+            f"write it as 09:00-11:00 in a column windows, or if it is no rule, set {dismissal}"
+        )
+    if key in ("", "demand") and _amounts(table, min(positions.values())) is not None:
+        remedy += ". If it is a further load, name it in a table of loads under capacity"
     about = ("capacity",) if key == "demand" else ()
     return Doubt(f"{subject}; {remedy}", about, column="" if more else first)

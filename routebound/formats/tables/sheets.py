@@ -57,6 +57,28 @@ def delimited_sheet(text: str, merit: Callable[[list[list[str]]], Any]) -> Sheet
     return Sheet(lambda: _split(lines, delimiter), delimiter)
 
 
+def fitted(sheet: Sheet, header: Row, rows: list[Row]) -> list[Row]:
+    """The header and the rows, all as wide."""
+    width = len(header.cells)
+    if sheet.delimiter:
+        _check_widths(rows, width, sheet.delimiter)
+    else:
+        width = max(len(row.cells) for row in (header, *rows))
+    return [Row(at, (cells + [""] * width)[:width]) for at, cells in (header, *rows)]
+
+
+def _check_widths(rows: list[Row], width: int, delimiter: str) -> None:
+    """Refuse a row whose cells may have shifted. Empty cells at its end may be left out."""
+    narrowest = min((len(row.cells) for row in rows), default=width)
+    for number, cells in rows:
+        too_wide = any(cells[width:]) or len(cells) > max(width, narrowest)
+        if too_wide or (delimiter == " " and len(cells) < width):
+            raise InputError(
+                f"row {number}: it has {len(cells)} cells, and the header has {width}; give each "
+                f"column one cell, and put quotes round a value that contains {delimiter!r}"
+            )
+
+
 def _long_cell(number: int) -> InputError:
     return InputError(
         f"row {number}: a cell is past the limit of {MAX_CELL:,} characters; shorten it, or close "

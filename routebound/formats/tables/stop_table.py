@@ -16,13 +16,16 @@ from routebound.formats.tables import cells, leftovers, places, titles
 from routebound.formats.tables.cells import quoted
 from routebound.formats.tables.table import Table
 from routebound.formats.tables.times import Times, read_times
+from routebound.formats.tables.window_column import WindowColumn, read_windows
 from routebound.problems.account import Account, Doubt
 from routebound.problems.clock_times import DAY, clock_text
 from routebound.problems.instance import PER_NODE, check_size
 
-_IF_EMPTY = {"service": 0.0, "release": 0.0, "deadline": math.inf, "max_regret": math.inf}
-"""Any other amount may be left empty only at a depot."""
-_TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt", "somme", "suma", "totale"}
+_IF_EMPTY = {"service": 0.0, "release": 0.0} | dict.fromkeys(
+    ("deadline", "max_regret", "max_ride", "penalty"), math.inf
+)
+"""Any other amount may be left empty only in a row that is no stop."""
+_NO_SKILLS = ("-", "none")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|REF!|VALUE!|NAME\?|DIV/0!)")
 
 
@@ -41,7 +44,8 @@ class StopTable:
             "depots": tuple(ids[row] for row in np.flatnonzero(self._marks[0])),
             "allowed_depots": self._allowed_depots(),
             "columns": self._further_columns(),
-            "unsupported": ("time_window",) if any(table.texts("time_window")) else (),
+            "windows": {ids[row]: own for row, own in self._windows.windows.items()},
+            "skills": self._skills(),
             "clock_times": self._times.are_clock_times,
         }
         stated |= {key: self._amounts(key) for key in PER_NODE if any(table.texts(key))}
@@ -55,14 +59,18 @@ class StopTable:
             points = places.read_points(table, axes)
             account = account.adding(*places.doubts(table, axes, points))
             draft = Draft.of_points(points, geographic="lat" in axes, **stated)
-        return replace(draft, account=account, timing=self._times.timing)
+        timing = replace(self._times.timing, has_clock_windows=self._windows.are_clock_times)
+        if self._windows.windows and (self._windows.unit or not table.options.time_format):
+            own = {"windows": (table.title("windows"), self._windows.unit)}
+            timing = replace(timing, units=timing.units | own)
+        return replace(draft, account=account, timing=timing)
 
     def _check_rows(self) -> None:
         rows = self.table.rows
         check_size(len(rows))
         if not rows:
             raise InputError("the table has no stops; add a row for the depot and for each stop")
-        if (last := rows[-1].cells[0]).casefold().rstrip(":") in _TOTALS:
+        if titles.is_total(last := rows[-1].cells[0]):
             raise InputError(
                 f"{self.table.place(-1)}: {quoted(last)} looks like a row of totals; remove it, or "
                 "move it up if it is a stop"
@@ -134,14 +142,21 @@ class StopTable:
     def _times(self) -> Times:
         return read_times(self.table)
 
+    @cached_property
+    def _windows(self) -> WindowColumn:
+        return read_windows(self.table, self._times.are_clock_times, self._times.timing.in_minutes)
+
+    def _skills(self) -> dict[str, str]:
+        texts = zip(self._labels, self.table.texts("skills"), strict=False)
+        return {label: text for label, text in texts if text.casefold() not in _NO_SKILLS}
+
     def _amounts(self, key: str) -> Floats:
         table, times = self.table, self._times.values
         values = times[key] if key in times else table.numbers(table.positions[key])
-        default = _IF_EMPTY.get(key, np.where(self._is_depot, 0.0, math.nan))
-        values = np.where(np.isnan(values), default, values)
+        values = np.where(np.isnan(values), _IF_EMPTY.get(key, 0.0), values)
         wrong = ~(values >= 0) | (np.isinf(values) & (_IF_EMPTY.get(key) != math.inf))
         for row in np.flatnonzero(wrong):
-            text = table.texts(key)[row] or "empty"
+            text = table.texts(key)[row]
             raise InputError(f"{table.place(row, key)} is {text}; give a number of at least 0")
         return values
 
@@ -160,10 +175,13 @@ class StopTable:
             )
 
     def _further_columns(self) -> dict[str, Floats]:
+        """With the loads under their own titles, by which a capacity may name them."""
         table = self.table
+        loads = [table.positions[key] for key in ("demand", "weight") if any(table.texts(key))]
+        numbers = table.further_numbers | {at: table.numbers(at) for at in loads}
         return {
             table.titles[at]: values
-            for at, values in table.further_numbers.items()
+            for at, values in numbers.items()
             if table.is_unique(at) and table.titles[at].lower() not in PER_NODE
         }
 
@@ -188,6 +206,11 @@ class StopTable:
     def _doubts(self) -> Iterator[Doubt]:
         table = self.table
         yield from self._times.doubts
+        yield from self._windows.doubts
+        for key in (key for key in PER_NODE if key not in _IF_EMPTY and any(table.texts(key))):
+            for row in (row for row, text in enumerate(table.texts(key)) if not text):
+                text = f"{table.place(row, key)} is empty; give a number of at least 0"
+                yield Doubt(text, (f"node:{self._labels[row]}",), stops=True)
         yield from leftovers.doubts(table, self._is_depot, self._marks[1])
         if any(table.texts("weight")) and "weight" not in table.options.titles:
             title = table.title("weight")

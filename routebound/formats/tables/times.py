@@ -27,7 +27,7 @@ from routebound.problems.clock_times import (
 )
 
 MOMENTS = ("release", "deadline")
-DURATIONS = ("service", "max_regret")
+DURATIONS = ("service", "max_regret", "max_ride")
 _CLOCK_FORMATS = ("hhmm", "hours", "days")
 _EARLIEST_HOUR = 4
 """Numbers are suspected of being clock times only if they would all come after this hour."""
@@ -175,10 +175,8 @@ def _durations(table: Table, key: str, unit: str) -> dict[int, float]:
 def _numbers_as_clock(table: Table, key: str, numbers: Floats, unit: str) -> Floats:
     """Bare numbers as minutes since midnight. Among clock times, only 0 speaks for itself."""
     form, bare = table.options.time_format, np.isfinite(numbers) & (numbers != 0)
-    if form in ("hours", "days"):
-        return np.round(numbers * (DAY if form == "days" else 60) * 60) / 60
-    if form == "hhmm":
-        minutes = np.where(bare, _from_hhmm(np.where(bare, numbers, 0.0)), numbers)
+    if form in _CLOCK_FORMATS:
+        minutes = as_minutes(numbers, form)
         for row in np.flatnonzero(bare & np.isnan(minutes)):
             raise InputError(
                 f"{table.place(row, key)} is {numbers[row]:g}, which is no time under "
@@ -191,9 +189,17 @@ def _numbers_as_clock(table: Table, key: str, numbers: Floats, unit: str) -> Flo
         likely = "hhmm" if value >= 100 and _on_quarters(_from_hhmm(numbers[bare])) else likely
         raise InputError(
             f"{table.place(row, key)} is {table.texts(key)[row]}, among clock times; write it as "
-            f'one, or set time_format = "{likely}" to read it as {_shown(value, likely)}'
+            f'one, or set time_format = "{likely}" to read it as {shown(value, likely)}'
         )
     return numbers * MINUTES_IN[unit or "minutes"]
+
+
+def as_minutes(numbers: Floats, form: str | None) -> Floats:
+    """Numbers that are clock times by this `time_format`. NaN for what is no such time."""
+    if form != "hhmm":
+        return np.round(numbers * (DAY if form == "days" else 60) * 60) / 60
+    bare = np.isfinite(numbers)
+    return np.where(bare, _from_hhmm(np.where(bare, numbers, 0.0)), numbers)
 
 
 def _from_the_first_day(columns: dict[str, Floats]) -> dict[str, Floats]:
@@ -215,7 +221,7 @@ def _on_quarters(minutes: Floats) -> bool:
     return bool(np.all(minutes % 15 == 0))
 
 
-def _shown(value: float, form: str) -> str:
+def shown(value: float, form: str) -> str:
     if form == "hhmm":
         return clock_text(_from_hhmm(np.array([value]))[0])
     value = value % 1 if value > _SERIAL_DATES[0] else value
@@ -231,19 +237,19 @@ def _question(table: Table, numbers: dict[str, Floats], units: dict[str, str]) -
     ]
     values = np.array([numbers[key][row] for key, row in cells])
     texts = [table.texts(key) for key in keys]
-    found = _likely_format(values, [text for column in texts for text in column], len(keys) > 1)
+    found = likely_format(values, [text for column in texts for text in column], len(keys) > 1)
     if found is None:
         return None
     (key, row), (form, odds) = cells[0], found
     return Question(
         f"{table.place(row, key)} is {table.texts(key)[row]}, which may be a clock time; set "
-        f'time_format = "{form}" to read it as {_shown(values[0], form)}, or time_format = "plain" '
+        f'time_format = "{form}" to read it as {shown(values[0], form)}, or time_format = "plain" '
         "if the numbers are in the unit of the travel times",
         odds,
     )
 
 
-def _likely_format(values: Floats, texts: list[str], is_pair: bool) -> tuple[str, int] | None:
+def likely_format(values: Floats, texts: list[str], is_pair: bool) -> tuple[str, int] | None:
     """The `time_format` under which these numbers are a working day, and the odds of it."""
     if not len(values):
         return None

@@ -21,8 +21,11 @@ _NAMES = {
     "timewindowstart",
     "deadline": "deadline deadlines due duedate duetime latest twend twlate windowend "
     "timewindowend",
-    "time_window": "timewindow timewindows window tw",
+    "windows": "windows timewindow timewindows window tw",
     "max_regret": "maxregret maximumregret",
+    "max_ride": "maxride maximumride maxridetime maximumridetime",
+    "penalty": "penalty penalties",
+    "skills": "skills skill requiredskills",
     "prize": "prize prizes score profit reward",
 }
 KEYS = tuple(_NAMES)
@@ -33,6 +36,7 @@ _UNIT = re.compile(
     r"\(.*\)|\[.*\]|[ _-](kg|t|l|m|km|m3|units|s|sec|seconds|mins?|minutes|h|hours|deg|degrees)$"
 )
 _CONSTRAINTS = ("demand", "deadline", "depot", "max_regret", "release", "service")
+_TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt", "somme", "suma", "totale"}
 
 GOODS = (
     "kg kgs kilos lb lbs ton tons tonnes litres liters gallons cbm package packages parcel parcels "
@@ -54,17 +58,17 @@ _PHRASES = {
 
 def meaning(title: str) -> str | None:
     """The key for which a column's title is a usual name, if any."""
-    return _MEANINGS.get(_simplified(title), (None,))[0]
+    return _MEANINGS.get(simplified(title), (None,))[0]
 
 
 def rank(title: str) -> int:
     """Of a usual name: 0 for the key's own, and higher for those that yield to it."""
-    return _MEANINGS[_simplified(title)][1]
+    return _MEANINGS[simplified(title)][1]
 
 
 def phrase(title: str) -> str | None:
     """The key that a title describes, such as `slot_start`. It counts only if the values fit."""
-    simple = _simplified(title)
+    simple = simplified(title)
     return next((key for key, form in _PHRASES.items() if re.fullmatch(form, simple)), None)
 
 
@@ -87,11 +91,16 @@ def likeness(titles: Sequence[str], named: Collection[str] = ()) -> int:
 
 def mistyped_constraint(title: str) -> str | None:
     """The constraint of which an unknown title is nearly the name."""
-    close = get_close_matches(_simplified(title), _CONSTRAINTS, n=1, cutoff=0.8)
-    return close[0] if close and abs(len(close[0]) - len(_simplified(title))) < 2 else None
+    close = get_close_matches(simplified(title), _CONSTRAINTS, n=1, cutoff=0.8)
+    return close[0] if close and abs(len(close[0]) - len(simplified(title))) < 2 else None
 
 
-def _simplified(title: str) -> str:
+def is_total(cell: str) -> bool:
+    """Whether a row that begins with this cell looks like one of totals."""
+    return cell.casefold().rstrip(":") in _TOTALS
+
+
+def simplified(title: str) -> str:
     """Without case, accents, units, spaces and punctuation."""
     bare = _UNIT.sub("", unicodedata.normalize("NFKD", title[:80]).casefold().strip())
     return "".join(filter(str.isalnum, bare))
