@@ -30,14 +30,17 @@ from routebound.problems.vehicle import Vehicle
 
 def read_fleet(path: PathLike, instance: Instance | None = None) -> tuple[Vehicle, ...]:
     """The types in a table with a row for each. The instance gives the loads and the code page."""
-    loads, encoding = set[str](), None
+    loads, encoding, unit = set[str](), None, ""
     if instance is not None:
         loads = {key for key in ("demand", "weight") if getattr(instance, key) is not None}
         loads |= set(map(str.casefold, instance.columns))
         encoding = instance.account.encoding or None
+        is_derived = instance.geographic and instance.speed is not None
+        if instance.lengths is None:
+            unit = "kilometres" if is_derived else instance.account.travel_unit
     header, rows, delimiter = _table(path, encoding)
     with naming(path):
-        vehicles = FleetTable(header, rows, delimiter, loads).vehicles()
+        vehicles = FleetTable(header, rows, delimiter, loads, unit).vehicles()
     return tuple(
         one if one.matrix is None else one.replace(matrix=_beside(path, one.matrix))
         for one in vehicles

@@ -46,28 +46,26 @@ def in_dialect(draft: Draft, file: Keywords, kind: str) -> Draft:
 
 
 def with_vehicles(draft: Draft, file: Keywords) -> Draft:
-    """Add the file's fleet. If that is faulty, its keys and sections stay unsupported."""
+    """Add the file's fleet. A fault in it is a doubt, so that `ignore` can still lift it."""
     present = [name for name in (*_AMOUNTS, _DEPOT, _CLIENTS) if name in file.sections]
     present += [name for name in _AMOUNTS if name in file.keys and name != "CAPACITY"]
     own = {"other_capacity" if name == "CAPACITY" else name.lower() for name in present}
     names = tuple(name for name in draft.stated["unsupported"] if name in own)
     if not names:
         return draft
+    in_fleet = (*draft.stated.get("in_fleet", ()), *names)
     try:
         rows = _rows(file, draft.stated)
         skills = _as_skills(rows, draft.stated)
     except InputError as error:
+        draft = replace(draft, stated=draft.stated | {"in_fleet": in_fleet})
         return draft.noting(Doubt(str(error), names, stops=True))
     if _has_scaled_costs(file, rows):
         rows = [row | {key: row[key] / 100 for key in _COSTS if key in row} for row in rows]
         draft = draft.noting("Costs were divided by 100, as in the published values of this set.")
     # Only neighbours are joined, since a plan's k-th route is that of the k-th vehicle.
     fleet = tuple(Vehicle(**{"count": len(list(run))} | row) for row, run in groupby(rows))
-    stated = {
-        "fleet": fleet,
-        "in_fleet": (*draft.stated.get("in_fleet", ()), *names),
-        "skills": skills,
-    }
+    stated = {"fleet": fleet, "in_fleet": in_fleet, "skills": skills}
     return replace(draft, stated=draft.stated | stated)
 
 

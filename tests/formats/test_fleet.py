@@ -59,6 +59,8 @@ def test_a_table_states_every_key_of_a_vehicle(saved):
         ("name,latest\nbus,soon", "row 2: latest = 'soon'"),
         ("name,count,number\nbus,1,2", "row 1: columns 'count' and 'number' give the same key"),
         ("name,count\nbus,1\nTotal,1", "row 3: it looks like a row of totals"),
+        ("name,count\nbus,1\nAs of May,", "row 3: 'As of May' stands alone"),
+        ("name,Time cost (per hour)\nbus,30", "row 1: column .* is not converted from hours"),
         ("name,count", "no vehicles"),
         ("bus,2", "no header"),
     ],

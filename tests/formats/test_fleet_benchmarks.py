@@ -85,7 +85,7 @@ def test_older_kinds_take_no_prize_for_a_penalty():
 
 def test_a_faulty_section_is_never_obeyed_in_part(saved):
     instance = read(saved(MIXED.replace("2 5\n", "")))
-    with pytest.raises(InputError, match=r"other_capacity|vehicles_max_duration"):
+    with pytest.raises(InputError, match="line 14: this calls for 3 lines, one for each vehicle"):
         Routing(instance)
 
 

@@ -11,7 +11,7 @@ from routebound.base.errors import InputError, suggest
 from routebound.formats.tables import cells, fleet_titles
 from routebound.formats.tables.cells import Notation, Row, quoted
 from routebound.formats.tables.titles import is_total
-from routebound.formats.tables.units import time_unit
+from routebound.formats.tables.units import time_unit, travel_unit
 from routebound.problems.clock_times import duration, moment
 from routebound.problems.vehicle import NOWHERE, Vehicle
 
@@ -30,6 +30,8 @@ class FleetTable:
     delimiter: str = ""
     loads: Collection[str] = ()
     """The stops' columns of numbers, in lower case. One of these titles gives its capacity."""
+    length_unit: str = ""
+    """That of the problem's distances, if it is known."""
 
     def vehicles(self) -> tuple[Vehicle, ...]:
         if not self.rows:
@@ -56,6 +58,12 @@ class FleetTable:
         if key == "capacity":
             is_unit = title.endswith((")", "]")) and "demand" in self.loads
             return key, "demand" if not load or (is_unit and load not in self.loads) else load
+        unit = travel_unit(title) if key in ("distance_cost", "max_distance", "time_cost") else ""
+        if unit not in ("", "minutes" if key == "time_cost" else self.length_unit):
+            raise InputError(
+                f"row {self.header.number}: column {quoted(title)} is not converted from {unit}; "
+                f"give its numbers in the problem's own units, under the title {key}"
+            )
         if key is not None:
             return key, ""
         if title.casefold() in self.loads:
@@ -104,6 +112,11 @@ class FleetTable:
             (capacities if load else keys)[load or key] = value
         if capacities:
             keys["capacity"] = capacities["demand"] if [*capacities] == ["demand"] else capacities
+        if keys.keys() <= {"name"} and len(self._columns) > 1 and not any(row.cells[1:]):
+            raise InputError(
+                f"row {row.number}: {quoted(row.cells[0])} stands alone, and would be a vehicle "
+                "without limits; fill in the row, or remove it"
+            )
         try:
             return Vehicle(**keys)
         except InputError as error:
