@@ -33,6 +33,11 @@ def solve(case, *options):
         ("named-nodes", ["--ignore", "edge_weight_unit_of_measurement"], 363.4, 2, 0),
         ("osrm-negative", [], 1165.5, 2, 1),
         ("matrix-alone", [], 13.6, 1, 0),
+        ("two-sizes", [], 153.293, 3, 0),
+        ("inbound-latency", [], 40, 2, 0),
+        ("free-start", [], 2, 2, 0),
+        ("longest-route", [], 40, 3, 0),
+        ("big-stop", [], 2, 2, 1),
     ],
 )
 def test_right_values(capsys, case, options, value, routes, warnings):
