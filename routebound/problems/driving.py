@@ -73,11 +73,10 @@ def route_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
         if load > loosened(capacity):
             what = "load" if name == "demand" else f"load of {name}"
             yield f"{what} {load:.10g} exceeds capacity {capacity:.10g}"
-    allowed = min(fleet.max_duration, fleet.latest_finish - schedule.departure)
     if schedule.finish > loosened(
         min(fleet.latest_finish, schedule.departure + fleet.max_duration)
     ):
-        yield f"it takes {schedule.duration:.10g}, over the limit of {allowed:.10g}"
+        yield _overtime(rules, fleet, schedule)
     if schedule.distance > loosened(fleet.max_distance):
         yield f"distance {schedule.distance:.10g} exceeds max_distance {fleet.max_distance:.10g}"
     if (count := sum(stop != fleet.depot for stop in schedule.route.stops)) > fleet.max_stops:
@@ -101,6 +100,16 @@ def _stop_faults(rules: Rules, fleet: Fleet, schedule: Schedule) -> Iterator[str
         elif fleet.ride is not None and arrival > loosened(schedule.departure + fleet.ride[stop]):
             ride = arrival - schedule.departure
             yield f"stop {name} rides for {ride:.10g}, over its limit of {fleet.ride[stop]:.10g}"
+
+
+def _overtime(rules: Rules, fleet: Fleet, schedule: Schedule) -> str:
+    allowed = min(fleet.max_duration, fleet.latest_finish - schedule.departure)
+    if allowed == fleet.max_duration or not rules.free_departure:
+        return f"it takes {schedule.duration:.10g}, over the limit of {allowed:.10g}"
+    needed, limit = map(rules.moment_text, (schedule.finish, fleet.latest_finish))
+    if rules.mirrored:
+        return f"it would have to leave at {needed}, before its earliest of {limit}"
+    return f"it finishes at {needed}, after its latest of {limit}"
 
 
 def _lateness(rules: Rules, stop: int, arrival: float, due: float) -> str:

@@ -117,7 +117,7 @@ class RoutingProblem(RoutingKeys, Problem):
         return replace(evaluation, objective=self.sign * evaluation.objective + 0.0)
 
     def obstacle(self) -> str | None:
-        return find_obstacle(self.rules)
+        return find_obstacle(self, self.rules)
 
     @property
     def reading(self) -> tuple[str, ...]:

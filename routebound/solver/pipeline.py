@@ -19,6 +19,7 @@ from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.scoreboard import Scoreboard
 from routebound.search.polish import is_loose, polish
 from routebound.solver import records
+from routebound.solver.remedies import Advice, advise
 from routebound.solver.result import Progress, Result, Status, StoppedBy
 from routebound.solver.settings import Settings
 from routebound.solver.stage import Stage
@@ -45,18 +46,19 @@ class Pipeline:
         self.interrupted = False
         self._stages = [self.first]
         self._polished: Scoreboard | None = None
+        self._advice = Advice()
 
     def run(self) -> None:
         first, journal = self.first, self.first.journal
         with watching_compilation(self.clock, lambda: journal.announce("compiling")) as watch:
             first.set_up()
-            if first.obstacle:
-                return
-            if self.settings.start is not None:
-                self._begin_from(self.settings.start)
-            first.run(self._share(self.problem))
+            if not first.obstacle:
+                if self.settings.start is not None:
+                    self._begin_from(self.settings.start)
+                first.run(self._share(self.problem))
             if self.settings.goal == "best":
                 self._go_on()
+                self._advise()
         if watch.seconds:
             journal.time_split["compilation"] = watch.seconds
 
@@ -106,6 +108,12 @@ class Pipeline:
                 stage.board.offer(plan)
                 self._stages.append(stage)
                 stage.run(self._share(following))
+
+    def _advise(self) -> None:
+        first = self.first
+        if first.board.bound == math.inf and isinstance(self.problem, RoutingProblem):
+            with first.journal.stage("remedies"):
+                self._advice = advise(self.problem, first.context, name_stops=not first.obstacle)
 
     def result(self) -> Result:
         problem, first = self.problem, self.first
@@ -178,9 +186,9 @@ class Pipeline:
 
     def _message(self, status: Status) -> str | None:
         if status == "infeasible":
-            return self.first.obstacle or (
-                "no set of routes serves every stop within the limits; add vehicles or ease a limit"
-            )
+            cause = "no set of routes serves every stop within the limits"
+            cause += "" if self._advice.remedies else "; add vehicles or ease a limit"
+            return f"{self.first.obstacle or cause}{self._advice}"
         if status != "unknown":
             return None
         if self.settings.goal == "round" and self.first.rounded:

@@ -56,7 +56,7 @@ def route_records(problem: Problem, evaluation: Evaluation | None) -> tuple[Rout
 def unserved_records(problem: Problem, evaluation: Evaluation | None) -> tuple[Unserved, ...]:
     if not evaluation or not isinstance(problem, RoutingProblem):
         return ()
-    reasons = why_unserved(problem.rules, evaluation.schedules)
+    reasons = why_unserved(problem, problem.rules, evaluation.schedules)
     return tuple(Unserved(id=problem.rules.ids[stop], reason=why) for stop, why in reasons.items())
 
 

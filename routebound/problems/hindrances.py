@@ -1,0 +1,146 @@
+"""Why no route at all can serve a stop, by the user's own keys and numbers."""
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.base.arrays import Floats
+from routebound.base.tolerances import loosened, tightened
+from routebound.problems import terms
+from routebound.problems.keys import RoutingKeys
+from routebound.problems.rules import Fleet, Rules
+from routebound.problems.shortest import shortest_from
+
+_CAUSES_SHOWN = 4
+
+
+class Hindrance(NamedTuple):
+    fact: str
+    remedy: str
+    """The least that it would take. Other stops or limits may call for more."""
+
+
+def least_use(rules: Rules, fleet: Fleet, legs: Floats, stay: Floats) -> tuple[Floats, Floats]:
+    """By node: the least of something that a route uses before it, and from there on."""
+    legs = legs + stay[:, None]
+    through = fleet.serves.copy()
+    through[fleet.depot] = rules.reload
+    before = shortest_from(legs, fleet.depot, through)
+    return before, stay if fleet.end is None else shortest_from(legs.T, fleet.end, through)
+
+
+class Hindrances:
+    """What keeps each type of vehicle from a client."""
+
+    def __init__(self, keys: RoutingKeys, rules: Rules) -> None:
+        self._rules = rules
+        fleets = [fleet for fleet in rules.fleets if fleet.vehicles != 0] or rules.fleets
+        self._reaches = {fleet: _Reach(keys, rules, fleet) for fleet in fleets}
+
+    def of(self, client: int) -> str | None:
+        """None, unless every type is hindered."""
+        by_fact, remedies = defaultdict(list), {}
+        for fleet, reach in self._reaches.items():
+            if (found := reach.hindrance(client)) is None:
+                return None
+            depot = f"depot {self._rules.ids[fleet.depot]}"
+            by_fact[found.fact].append(f"vehicle '{fleet.name}'" if fleet.name else depot)
+            remedies[found.fact] = found.remedy
+        shown = list(by_fact)[:_CAUSES_SHOWN]
+        facts = [fact + f" ({', '.join(by_fact[fact])})" * (len(by_fact) > 1) for fact in shown]
+        facts += ["so on for the other vehicles"] * (len(by_fact) > len(shown))
+        cures = dict.fromkeys(remedies[fact] for fact in shown)
+        return f"{', and '.join(facts)}; {', or '.join(cures)}"
+
+
+class _Reach:
+    """What a fleet needs at the least to serve each client."""
+
+    def __init__(self, keys: RoutingKeys, rules: Rules, fleet: Fleet) -> None:
+        self._keys, self._rules, self._fleet = keys, rules, fleet
+        self._ride, self._rest = least_use(rules, fleet, rules.travel_of(fleet), rules.service)
+        self._distance = np.zeros(len(rules.ids))
+        if math.isfinite(fleet.max_distance):
+            legs = least_use(rules, fleet, rules.lengths_of(fleet), np.zeros(len(rules.ids)))
+            self._distance = rules.length_scale * (legs[0] + legs[1])
+
+    def hindrance(self, client: int) -> Hindrance | None:
+        rules, fleet = self._rules, self._fleet
+        if not fleet.serves[client]:
+            return Hindrance(*terms.why_barred(self._keys, rules, fleet, client))
+        loads, capacities = (rules.demand, *rules.loads), (fleet.capacity, *fleet.capacities)
+        for name, load, most in zip(rules.load_names, loads, capacities, strict=True):
+            if load[client] > loosened(most):
+                return Hindrance(
+                    f"{name} {load[client]:g} exceeds capacity {most:g}",
+                    "raise capacity" + ", or set split = true" * bool(most),
+                )
+        if math.isinf(self._ride[client] + self._rest[client]):
+            fact = "no arcs lead to it and on to the route's end"
+            return Hindrance(fact, "add the missing travel times")
+        if self._distance[client] > loosened(fleet.max_distance):
+            what = "a route that serves it has a distance of"
+            return _over(what, self._distance[client], "max_distance", fleet.max_distance)
+        if fleet.max_stops < 1:
+            return Hindrance("max_stops is 0", "raise it")
+        return self._of_time(client)
+
+    def _of_time(self, client: int) -> Hindrance | None:
+        keys, rules, fleet = self._keys, self._rules, self._fleet
+        start, ride, rest = rules.start_of(fleet), self._ride[client], self._rest[client]
+        still_open = (a for a, b in rules.windows_of(client) if start + ride <= loosened(b))
+        arrival = max(start + ride, next(still_open, 0.0), rules.release[client])
+        if arrival > loosened(rules.deadline[client]):
+            if terms.is_window(keys, rules, client):
+                return self._misses_window(client, arrival)
+            return self._rides_too_long(client, arrival - start, rules.deadline[client] - start)
+        if fleet.ride is not None and arrival > loosened(arrival - ride + fleet.ride[client]):
+            return self._rides_too_long(client, ride, fleet.ride[client])
+        key, longest = terms.duration_limit(keys, rules, fleet)
+        if arrival + rest > loosened(fleet.latest_finish):
+            if start + longest > loosened(fleet.latest_finish):
+                return self._misses_shift(arrival + rest)
+            return _over("a route that serves it takes", arrival + rest - start, key, longest)
+        if arrival + rest > loosened(arrival - ride + fleet.max_duration):
+            return _over("a route that serves it takes", ride + rest, key, fleet.max_duration)
+        return None
+
+    def _rides_too_long(self, client: int, ride: float, limit: float) -> Hindrance:
+        if terms.is_max_ride(self._keys, self._rules, client, limit):
+            return _over("its ride takes", ride, "max_ride", limit)
+        fact = f"its ride takes at least {ride:g}, but its limit on regret allows {limit:g}"
+        return Hindrance(fact, f"raise max_regret by at least {_rounded_up(ride - limit)}")
+
+    def _misses_window(self, client: int, arrival: float) -> Hindrance:
+        rules = self._rules
+        stay = rules.service[client] if rules.mirrored else 0.0
+        needed, limit = (rules.moment_text(t + stay) for t in (arrival, rules.deadline[client]))
+        if rules.mirrored:
+            fact = f"to reach the route's end in time it must be served by {needed}"
+            return Hindrance(f"{fact}, but it opens at {limit}", "make its release earlier")
+        fact = f"it cannot be reached before {needed}, but its limit is {limit}"
+        return Hindrance(fact, "make its deadline later")
+
+    def _misses_shift(self, finish: float) -> Hindrance:
+        needed, limit = map(self._rules.moment_text, (finish, self._fleet.latest_finish))
+        is_listed = terms.vehicle_of(self._keys, self._rules, self._fleet) is not None
+        if self._rules.mirrored:
+            key = "earliest" if is_listed else "the depot's release"
+            fact = f"a route that serves it must leave by {needed}, but {key} is {limit}"
+            return Hindrance(fact, f"make {key} sooner")
+        key = "latest" if is_listed else "the depot's deadline"
+        fact = f"a route that serves it finishes no sooner than {needed}, but {key} is {limit}"
+        return Hindrance(fact, f"make {key} later")
+
+
+def _over(what: str, least: float, key: str, limit: float) -> Hindrance:
+    fact = f"{what} at least {least:g}, but {key} is {limit:g}"
+    return Hindrance(fact, f"raise {key} to at least {_rounded_up(least)}")
+
+
+def _rounded_up(value: float) -> str:
+    """To three digits, or to a whole number."""
+    step = min(1.0, 10.0 ** (math.floor(math.log10(value)) - 2))
+    return f"{math.ceil(tightened(value) / step) * step:.12g}"
