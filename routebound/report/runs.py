@@ -35,6 +35,8 @@ class Run:
     objective: float | None = None
     bound: float | None = None
     gap: float | None = None
+    later: Mapping[str, float | None] = field(default_factory=dict)
+    """The value and the bound of each objective after the first, by their columns' titles."""
     seconds: float | None = None
     formulation: str | None = None
     lp_bound: float | None = None
@@ -57,6 +59,11 @@ class Run:
             self,
             **{name: result[name] for name in own},
             file=file,
+            later={
+                f"then_{objective['name']}{suffix}": objective[key]
+                for objective in result.get("objectives", ())[1:]
+                for key, suffix in (("value", ""), ("bound", "_bound"))
+            },
             formulation=result["settings"]["formulation"],
             lp_bound=lp.get("bound"),
             converged=lp.get("converged"),
@@ -97,6 +104,7 @@ class Study:
     def __init__(self, name: str, runs: Sequence[Run]) -> None:
         self.name, self.runs = name, runs
         self.keys = list(dict.fromkeys(key for run in runs for key in run.keys))
+        self.later = list(dict.fromkeys(title for run in runs for title in run.later))
         self.answered = [run for run in runs if run.file]
         self._many_kinds = len({run.kind for run in self.answered}) > 1
         self._plans = _best(runs, lambda run: (run.objective, run.known), min)

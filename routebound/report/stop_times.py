@@ -48,7 +48,7 @@ def draw_stops(axes: Axes, result: Result) -> None:
         low, high = axes.set_ylim(axes.get_ylim())
         at, opens, closes = np.transpose(windows)
         opens, closes = np.clip([opens, closes], low, high)
-        axes.vlines(at, opens, closes, colors=_WINDOW, lw=1.5 * width, zorder=1)
+        axes.vlines(at, opens, closes, colors=_WINDOW, lw=1.5 * width, zorder=0.8)
         entries.append(key("window", _WINDOW, marker="s"))
     if entries:
         axes.legend(handles=entries, fontsize=8, loc="upper right", ncols=2)

@@ -21,15 +21,17 @@ def results_csv(study: Study) -> str:
             *(getattr(run, name) for name in _FIELDS),
             *(study.share(run, run.lp_bound), study.over_best(run, run.rounded)),
             *(study.over_lp(run), run.file, run.note),
+            *map(run.later.get, study.later),
         ]
         for run in study.runs
     )
     derived = ("lp_percent", "ratio_to_best", "ratio_to_lp", "file", "message")
-    return as_csv(["instance", *study.keys, *_FIELDS, *derived], rows)
+    return as_csv(["instance", *study.keys, *_FIELDS, *derived, *study.later], rows)
 
 
 def runs_table(study: Study) -> Html:
-    names = ("status", "plan", "bound", "gap %", "seconds", "root bound", "root %")
+    later = (title.replace("_", " ") for title in study.later)
+    names = ("status", "plan", "bound", "gap %", *later, "seconds", "root bound", "root %")
     more = ("rounded", "ratio", "guarantee", "known", "note")
     keys = [key.partition(".")[2] for key in study.keys]
     rows = [
@@ -38,6 +40,7 @@ def runs_table(study: Study) -> Html:
             *map(run.keys.get, study.keys),
             *(run.status, run.objective, run.bound),
             _fixed(None if run.gap is None else 100 * run.gap),
+            *map(run.later.get, study.later),
             _fixed(run.seconds),
             Shown(run.lp_bound, DAGGER * (not run.converged) + amount(run.lp_bound)),
             _fixed(study.share(run, run.lp_bound), DAGGER * (not run.converged)),

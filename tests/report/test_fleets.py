@@ -9,6 +9,8 @@ import pytest
 import routebound
 from routebound import Instance, Result, Routing, Vehicle
 from routebound.cli.summary import summary
+from routebound.report.runs import Run, Study
+from routebound.report.tables import results_csv
 
 POINTS = {
     "Garage": (0, 0),
@@ -94,6 +96,15 @@ def test_the_page_draws_every_view_and_lists_the_rest(result, tmp_path):
     page = (tmp_path / "plan.html").read_text()
     for words in ('id="objectives"', 'id="unserved"', ">chairs<", "Fractional", "part 2 of 2"):
         assert words in page
+
+
+def test_an_experiment_has_columns_for_later_objectives(result):
+    runs = [Run("a", {}).answered(result.to_dict(), "a.json"), Run("b", {})]
+    rows = csv.DictReader(results_csv(Study("study", runs)).splitlines())
+    assert [(row["then_vehicles"], row["then_vehicles_bound"]) for row in rows] == [
+        ("3", "3"),
+        ("", ""),
+    ]
 
 
 def test_verification_says_that_a_later_bound_is_trusted(result):

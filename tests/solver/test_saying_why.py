@@ -83,7 +83,8 @@ def test_a_stop_that_is_left_out_has_its_real_reason(keys, reason):
 
 def test_the_cheapest_insertion_is_the_brute_forces():
     compared = 0
-    for case in (case for case in map(mix, range(300)) if case["minimize"] == ["cost"]):
+    cases = (mix(seed, 4) | {"minimize": ["cost"]} for seed in range(150))
+    for case in (case for case in cases if "penalty" in str(case["stops"])):
         if not (best := brute.optimum(case)):
             continue
         (cost,), plan = best

@@ -57,7 +57,7 @@ def _check_unserved(result: Result) -> Iterator[Finding]:
         )
         yield Finding("unserved", "failed", f"stop {stop} {fault}")
     if missing and missing == stated:
-        detail = f"just these {missing.total()} are on no route; their reasons are not checked"
+        detail = f"it lists just those on no route ({missing.total()}); reasons are not checked"
         yield Finding("unserved", "checked", detail)
 
 
