@@ -19,7 +19,8 @@ _CAUSES_SHOWN = 4
 class Hindrance(NamedTuple):
     fact: str
     remedy: str
-    """The least that it would take. Other stops or limits may call for more."""
+    least: float | None = None
+    """The figure with which the remedy ends. Other stops or limits may call for more."""
 
 
 def least_use(rules: Rules, fleet: Fleet, legs: Floats, stay: Floats) -> tuple[Floats, Floats]:
@@ -41,17 +42,22 @@ class Hindrances:
 
     def of(self, client: int) -> str | None:
         """None, unless every type is hindered."""
-        by_fact, remedies = defaultdict(list), {}
+        by_fact, remedies = defaultdict(list), defaultdict(list)
         for fleet, reach in self._reaches.items():
             if (found := reach.hindrance(client)) is None:
                 return None
             depot = f"depot {self._rules.ids[fleet.depot]}"
             by_fact[found.fact].append(f"vehicle '{fleet.name}'" if fleet.name else depot)
-            remedies[found.fact] = found.remedy
+            remedies[found.remedy].append(found.least)
         shown = list(by_fact)[:_CAUSES_SHOWN]
         facts = [fact + f" ({', '.join(by_fact[fact])})" * (len(by_fact) > 1) for fact in shown]
         facts += ["so on for the other vehicles"] * (len(by_fact) > len(shown))
-        cures = dict.fromkeys(remedies[fact] for fact in shown)
+        cures = (
+            f"{remedy} at least {_rounded_up(min(filter(None, figures)))}"
+            if any(figures)
+            else remedy
+            for remedy, figures in remedies.items()
+        )
         return f"{', and '.join(facts)}; {', or '.join(cures)}"
 
 
@@ -111,7 +117,7 @@ class _Reach:
         if terms.is_max_ride(self._keys, self._rules, client, limit):
             return _over("its ride takes", ride, "max_ride", limit)
         fact = f"its ride takes at least {ride:g}, but its limit on regret allows {limit:g}"
-        return Hindrance(fact, f"raise max_regret by at least {_rounded_up(ride - limit)}")
+        return Hindrance(fact, "raise max_regret by", ride - limit)
 
     def _misses_window(self, client: int, arrival: float) -> Hindrance:
         rules = self._rules
@@ -137,7 +143,7 @@ class _Reach:
 
 def _over(what: str, least: float, key: str, limit: float) -> Hindrance:
     fact = f"{what} at least {least:g}, but {key} is {limit:g}"
-    return Hindrance(fact, f"raise {key} to at least {_rounded_up(least)}")
+    return Hindrance(fact, f"raise {key} to", least)
 
 
 def _rounded_up(value: float) -> str:

@@ -47,9 +47,10 @@ def is_window(keys: RoutingKeys, rules: Rules, client: int) -> bool:
 def duration_limit(keys: RoutingKeys, rules: Rules, fleet: Fleet) -> tuple[str, float]:
     """The key that limits a route's duration, and its value."""
     vehicle = vehicle_of(keys, rules, fleet)
-    name, value = "max_length", keys.limit("max_length")
-    if vehicle:
-        name, value = "max_duration", vehicle.longest
-    elif (budget := getattr(keys, "budget", None)) and isinstance(budget, int | float):
-        name, value = "budget", budget
-    return name, math.inf if value is None else value
+    limits = (
+        {"max_duration": vehicle.longest} if vehicle else {"max_length": keys.limit("max_length")}
+    )
+    if hasattr(keys, "budget"):
+        limits["budget"] = keys.limit("budget")
+    stated = {name: math.inf if value is None else value for name, value in limits.items()}
+    return min(stated.items(), key=lambda limit: limit[1])

@@ -52,19 +52,23 @@ def advise(problem: RoutingProblem, context: Context, name_stops: bool) -> Advic
     for easing in easings(problem):
         if clock.expired or len(remedies) == _MOST_REMEDIES:
             break
-        if remedy := _least(easing, replace(context, clock=clock.share(0.5))):
+        if remedy := _least(easing, replace(context, clock=clock)):
             remedies.append(remedy)
     return Advice(tuple(remedies), at_fault)
 
 
 def _least(easing: Easing, context: Context) -> Remedy | None:
-    """Bisect for the fewest steps that give a plan: by their ratio, while they are far apart."""
+    """Bisect for the fewest steps that give a plan: by their ratio, while they are far apart.
+
+    Search gets half the time. After that, only the plan in hand is tried.
+    """
     failed, enough = 0, easing.most
-    best = _tried(easing, enough, context, None)
+    searching = replace(context, clock=context.clock.share(0.5))
+    best = _tried(easing, enough, searching, None)
     while best and enough - failed > 1 and not context.clock.expired:
         is_far = enough > 4 * (failed + 1)
         steps = math.isqrt((failed + 1) * enough) if is_far else (failed + enough) // 2
-        if found := _tried(easing, steps, context, best.plan):
+        if found := _tried(easing, steps, searching, best.plan):
             best, enough = found, steps
         else:
             failed = steps
@@ -78,7 +82,9 @@ def _tried(easing: Easing, steps: int, context: Context, known: Plan | None) -> 
         return None
     if known and problem.evaluate(known).feasible:
         return Remedy(words, problem, known)
-    plan = None if problem.obstacle() else _searched(problem, context, first_will_do=True)
+    if context.clock.expired or problem.obstacle():
+        return None
+    plan = _searched(problem, context, first_will_do=True)
     return None if plan is None else Remedy(words, problem, plan)
 
 

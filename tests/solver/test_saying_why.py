@@ -27,6 +27,11 @@ def on_a_line(**fields):
     ("fields", "keys", "words"),
     [
         ({}, {"max_ride": 18}, "at least 20, but max_ride is 18; raise max_ride to at least 20"),
+        (
+            {},
+            {"fleet": [Vehicle(max_duration=30), Vehicle(start="west", max_duration=60)]},
+            "is 60 (vehicle '2'); raise max_duration to at least 40",
+        ),
         ({}, {"max_length": 35}, "at least 40, but max_length is 35"),
         ({}, {"fleet": [Vehicle(max_duration=35)]}, "at least 40, but max_duration is 35"),
         (
@@ -79,6 +84,12 @@ def test_a_stop_that_is_left_out_has_its_real_reason(keys, reason):
     (stop,) = unserved_records(problem, problem.evaluate(Plan((Route(0, (1, 3)),))))
     assert stop.id == "far"
     assert reason in stop.reason
+
+
+def test_a_stop_beyond_the_budget_is_told_so():
+    problem = routebound.Orienteering(on_a_line(prize=[0, 1, 1, 1]), budget=18, max_length=99)
+    far, _ = unserved_records(problem, problem.evaluate(Plan((Route(0, (1,)),))))
+    assert "but budget is 18" in far.reason
 
 
 def test_the_cheapest_insertion_is_the_brute_forces():
