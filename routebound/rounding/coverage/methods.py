@@ -14,8 +14,8 @@ from routebound.problems.plan import Plan, Route
 from routebound.rounding.contract import Rounded
 from routebound.rounding.coverage.greedy import choose_greedily
 from routebound.rounding.coverage.pipage import round_at_random, round_by_pipage
-from routebound.rounding.orienteering.paths import feasible_part
 from routebound.rounding.samples import draw_samples
+from routebound.rounding.trimming import feasible_part
 
 Covering = Coverage | Orienteering
 

@@ -24,7 +24,8 @@ from routebound.formulations.orienteering.query import plan_of, query_of, why_no
 from routebound.problems.orienteering import Orienteering
 from routebound.rounding.contract import Rounded
 from routebound.rounding.coverage import round_by_pipage
-from routebound.rounding.orienteering.paths import Witness, feasible_part
+from routebound.rounding.orienteering.paths import Witness
+from routebound.rounding.trimming import feasible_part
 from routebound.separation.oracle import Path, Query
 from routebound.separation.reach import Reach, reach_of
 

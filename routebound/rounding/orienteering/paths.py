@@ -1,24 +1,10 @@
 """What the roundings of one path share."""
 
-from collections.abc import Iterable
-
 from routebound.base.clock import Clock
 from routebound.formulations.orienteering.direct import kept_claim
 from routebound.problems.metric import why_not_directed_metric
 from routebound.problems.orienteering import Orienteering
 from routebound.separation.oracle import Oracle, Path, Query, ask, name_of
-
-
-def feasible_part(query: Query, stops: Iterable[int]) -> Path:
-    """The stops in order, without those that would break a limit."""
-    stops = tuple(dict.fromkeys(stops))
-    if not query.fault(stops):
-        return stops
-    path: Path = ()
-    for stop in stops:
-        if not query.fault((*path, stop)):
-            path = (*path, stop)
-    return path
 
 
 class Witness:

@@ -5,7 +5,7 @@ from routebound.formulations.orienteering.direct import Answered
 from routebound.formulations.orienteering.query import plan_of, query_of
 from routebound.problems.orienteering import Orienteering
 from routebound.rounding.contract import Rounded
-from routebound.rounding.orienteering.paths import feasible_part
+from routebound.rounding.trimming import feasible_part
 
 
 class FollowEdges:

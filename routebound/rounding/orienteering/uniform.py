@@ -10,7 +10,8 @@ from routebound.formulations.contract import Context, Relaxation
 from routebound.formulations.orienteering.query import plan_of, query_of, why_not_one_query
 from routebound.problems.orienteering import Orienteering
 from routebound.rounding.contract import Rounded
-from routebound.rounding.orienteering.paths import Witness, feasible_part
+from routebound.rounding.orienteering.paths import Witness
+from routebound.rounding.trimming import feasible_part
 from routebound.separation.oracle import Path, Query
 
 
