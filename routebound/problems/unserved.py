@@ -26,7 +26,7 @@ def why_unserved(keys: RoutingKeys, rules: Rules, schedules: Sequence[Schedule])
         return {}
     hindrances, insertions = Hindrances(keys, rules), _Insertions(rules, schedules)
     longest = max((len(schedule.route.stops) for schedule in schedules), default=0)
-    tries = _STOPS_DRIVEN // (len(missing) * (longest + 5))
+    tries = round(_STOPS_DRIVEN / (len(missing) * (longest + 5)))
     reasons = {}
     for client in missing:
         cause = hindrances.of(client)
