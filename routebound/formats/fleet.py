@@ -13,11 +13,11 @@ from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
 from routebound.formats.matrix import read_matrix
 from routebound.formats.memory import matrix_by_labels
-from routebound.formats.options import Options
 from routebound.formats.sources import file_and_sheet, located, named_sheets
 from routebound.formats.tables import fleet_titles
 from routebound.formats.tables.cells import Row
 from routebound.formats.tables.fleet_table import FleetTable
+from routebound.formats.tables.options import Options
 from routebound.formats.tables.sheets import Sheet, delimited_sheet, fitted
 from routebound.formats.tables.workbook import is_workbook
 from routebound.formats.text import PathLike, decode, naming, read_bytes

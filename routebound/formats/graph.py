@@ -10,8 +10,8 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
+from routebound.formats.stop_table import StopTable
 from routebound.formats.tables.cells import Row, as_text
-from routebound.formats.tables.stop_table import StopTable
 from routebound.formats.tables.table import Table
 from routebound.formats.travel import Travel
 from routebound.problems.instance import PER_NODE, Instance, check_size

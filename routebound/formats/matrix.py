@@ -11,7 +11,6 @@ import numpy as np
 from routebound.base.arrays import Bools, Floats
 from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
-from routebound.formats.options import Options
 from routebound.formats.osrm import parse_osrm
 from routebound.formats.sources import file_and_sheet, named_sheets
 from routebound.formats.tables.cells import (
@@ -24,6 +23,7 @@ from routebound.formats.tables.cells import (
     label_positions,
     quoted,
 )
+from routebound.formats.tables.options import Options
 from routebound.formats.tables.sheets import Sheet, delimited_sheet
 from routebound.formats.tables.titles import meaning
 from routebound.formats.tables.units import travel_unit

@@ -8,10 +8,10 @@ import numpy as np
 from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
 from routebound.formats.matrix import in_unit
-from routebound.formats.options import UNUSED, Options
+from routebound.formats.stop_table import StopTable
 from routebound.formats.tables.cells import Row, as_ids, as_text, label_positions
+from routebound.formats.tables.options import UNUSED, Options
 from routebound.formats.tables.sheets import check_row
-from routebound.formats.tables.stop_table import StopTable
 from routebound.formats.tables.table import Table
 from routebound.formats.travel import Travel
 from routebound.problems.account import Doubt, listed

@@ -9,8 +9,8 @@ from routebound.formats.draft import Draft
 from routebound.formats.keywords import has_keywords
 from routebound.formats.lines import split_lines
 from routebound.formats.matrix import in_unit, read_matrix
-from routebound.formats.options import Columns, Options
 from routebound.formats.sources import located
+from routebound.formats.tables.options import Columns, Options
 from routebound.formats.tables.workbook import is_workbook
 from routebound.formats.text import PathLike, decode, naming, parse_json, read_bytes
 from routebound.formats.tsplib import parse_tsplib

@@ -9,8 +9,8 @@ from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
 from routebound.formats.edge_weights import explicit_matrix
 from routebound.formats.lines import Line, check_count, leading_ids, records
+from routebound.formats.stop_table import StopTable
 from routebound.formats.tables.cells import Row, as_text
-from routebound.formats.tables.stop_table import StopTable
 from routebound.formats.tables.table import Table
 from routebound.problems.vehicle import Vehicle
 

@@ -90,8 +90,10 @@ def _fleet_limit(
     value = _moved(key, old, -steps if key == "earliest" else steps)
 
     def eased(vehicle: Vehicle) -> Vehicle:
+        if vehicle.name not in names:
+            return vehicle
         new = getattr(vehicle, key) | {column: value} if column else value
-        return vehicle.replace(**{key: new}) if vehicle.name in names else vehicle
+        return vehicle.replace(**{key: new})
 
     is_clock = problem.rules.clock_times and key in ("earliest", "latest")
     shown = clock_text(value) if is_clock else f"{value:.12g} {column}".strip()

@@ -143,6 +143,7 @@ class PyvrpModel:
         rules, costs = self._rules, self._rules.costs
         tariffs = np.array([costs.tariff(at) for at in range(len(rules.fleets))], dtype=float)
         by_distance = tariffs[:, 1] * rules.length_scale + (costs.per_length or costs.per_route)
+        by_distance += not (by_distance.any() or tariffs[:, 2].any())  # then any plan will do
         rates = np.column_stack([by_distance / self._per_length, tariffs[:, 2] / self._per_time])
         tried = np.arange(1, _LARGEST_RATE + 1) / rates.max()
         scaled = tried[:, None] * rates.ravel()

@@ -14,9 +14,9 @@ from routebound.base.errors import InputError, suggest
 from routebound.formats import read
 from routebound.formats.coverage import read_coverage
 from routebound.formats.fleet import matrices_in
-from routebound.formats.options import Options
 from routebound.formats.park import schools_beside
 from routebound.formats.sources import file_and_sheet, located
+from routebound.formats.tables.options import Options
 from routebound.formats.text import PathLike, read_text
 from routebound.problems.kinds import DEFAULT, KINDS, problem_class
 from routebound.problems.problem import Problem, RoutingProblem

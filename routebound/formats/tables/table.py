@@ -11,9 +11,9 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError, suggest
-from routebound.formats.options import Options
 from routebound.formats.tables import cells, titles
 from routebound.formats.tables.cells import Notation, Row, quoted
+from routebound.formats.tables.options import Options
 from routebound.problems.account import listed
 from routebound.problems.clock_times import duration, moment
 from routebound.problems.instance import PER_NODE
