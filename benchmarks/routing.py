@@ -129,6 +129,11 @@ def _published(folder: str) -> dict[str, float]:
 def _by_pyvrp(path: Path, seconds: float) -> float:
     with warnings.catch_warnings(action="ignore"):
         data = pyvrp.read(path, round_func="exact")
+        # With its own number for a barred arc, its costs overflow and its search never ends.
+        data = data.replace(
+            distance_matrices=[own.clip(max=10**9) for own in data.distance_matrices()],
+            duration_matrices=[own.clip(max=10**9) for own in data.duration_matrices()],
+        )
         return pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), collect_stats=False).cost() / 1000
 
 

@@ -4,11 +4,12 @@ import atexit
 import contextvars
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
+Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _LAST_WAIT = 60.0
@@ -53,3 +54,11 @@ def _wind_up() -> None:
         stop()
     for thread in filter(threading.Thread.is_alive, left):
         thread.join(max(0.0, deadline - time.monotonic()))
+
+
+def mapped(work: Callable[[Item], Value], items: Sequence[Item], threads: int) -> list[Value]:
+    """The work done on each item, side by side if there are threads for that."""
+    if threads < 2 or len(items) < 2:
+        return list(map(work, items))
+    with Pool(threads) as pool:
+        return list(pool.map(work, items))

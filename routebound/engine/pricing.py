@@ -9,7 +9,7 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
 from routebound.base.errors import PluginError
-from routebound.base.threads import Pool
+from routebound.base.threads import mapped
 from routebound.base.tolerances import REDUCED_COST
 from routebound.engine.bounds import proven_bound
 from routebound.engine.matrices import column_matrix, costs_of
@@ -47,11 +47,7 @@ def price(program: Program, duals: Duals, stage: int, clock: Clock, threads: int
             Priced() if clock.expired else pricer.price(duals, min(stage, pricer.stages - 1), clock)
         )
 
-    if threads > 1 and len(program.pricers) > 1:
-        with Pool(threads) as pool:
-            priced = list(pool.map(run, program.pricers))
-    else:
-        priced = [run(pricer) for pricer in program.pricers]
+    priced = mapped(run, program.pricers, threads)
     columns = [column for result in priced for column in result.columns]
     matrix = column_matrix(program, columns, duals.cuts) if columns else None
     costs = _reduced_costs(columns, matrix, duals)

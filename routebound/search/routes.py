@@ -16,6 +16,8 @@ from routebound.search.tightening import tighten
 
 _CLIENTS_PER_TURN = 25
 """For a length, string removals get one more turn for every so many clients over the first 50."""
+_MANY = 150
+"""With more clients, the general search gets two turns to PyVRP's one."""
 
 
 class RouteSearch:
@@ -52,4 +54,4 @@ def _team(rules: Rules) -> list[tuple[Search, int]]:
         return [(LatencySearch(), 1)]
     from routebound.search.general import GeneralSearch
 
-    return [(GeneralSearch(), 1), *[(PyvrpSearch(), 1)] * fits_pyvrp(rules)]
+    return [(GeneralSearch(), 1 + (len(rules.clients) > _MANY)), *[(PyvrpSearch(), 1)] * fits_pyvrp(rules)]

@@ -5,8 +5,8 @@ Here each client is charged its share of the best route through it, as Christofi
 Toth do, and subgradient steps improve the shares.
 """
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,8 +14,9 @@ import numpy as np
 
 from routebound.base.arrays import Floats, totals_by
 from routebound.base.clock import Clock
-from routebound.engine import Column, Duals, Outcome
-from routebound.engine.bounds import dual_value
+from routebound.base.threads import mapped
+from routebound.engine import Column, Duals, Outcome, Priced
+from routebound.engine.bounds import dual_value, proven_bound
 from routebound.engine.pricing import price
 from routebound.formulations.routes.networks import RouteNetwork
 from routebound.formulations.routes.pricer import FleetPricer
@@ -31,6 +32,10 @@ _FIRST_STEP, _LAST_STEP = 0.15, 0.003
 """As parts of a client's dual."""
 _MOMENTUM = 0.6
 _REPAIRS = 3
+_OVERSHOOT = 1.3
+_SLOWER = 10
+"""Two passes with the further resources take about this many times as long as one without. Where
+that is too long, the bound is proved without them."""
 _ROUGH = 0.5
 """This share of the steps uses the cheapest heuristic."""
 
@@ -43,9 +48,13 @@ class _Shares(NamedTuple):
     routes: Floats
     """By fleet: the routes that this uses."""
     paths: list[Paths]
+    least: list[float]
+    """By fleet: the least reduced cost, or the threshold."""
 
 
-def ascend(program: RouteProgram, steps: int, clock: Clock) -> tuple[Duals, list[Column]]:
+def ascend(
+    program: RouteProgram, steps: int, clock: Clock, threads: int = 1
+) -> tuple[Duals, list[Column]]:
     """Nearly feasible duals of high value, and routes that are good at them. Nothing is proved.
 
     With too little time for all `steps`, they shorten by the clock instead.
@@ -58,9 +67,8 @@ def ascend(program: RouteProgram, steps: int, clock: Clock) -> tuple[Duals, list
     while progress < 1 and not clock.expired:
         with _on_promising_arcs(program, duals, _ARCS if progress < _ROUGH / 2 else 3 * _ARCS):
             for _ in range(_REFRESH if step else 3):
-                shares = _shares(
-                    program, duals, Rigour.COST if progress < _ROUGH else Rigour.MEMORY, clock
-                )
+                rigour = Rigour.COST if progress < _ROUGH else Rigour.MEMORY
+                shares = _shares(program, duals, rigour, clock, threads)
                 if shares is None:
                     return best, columns
                 duals = _shifted(program, duals, shares.shift)
@@ -84,30 +92,41 @@ def ascend(program: RouteProgram, steps: int, clock: Clock) -> tuple[Duals, list
 def certify(program: RouteProgram, duals: Duals, clock: Clock, threads: int) -> Outcome:
     """Lower the clients' duals until no route gains, and prove the bound that they then give."""
     with _on_promising_arcs(program, duals, 4 * _ARCS):
-        duals = _repaired(program, duals, Rigour.MEMORY, clock.share(0.2))
-    duals = _repaired(program, duals, Rigour.EXACT, clock.share(0.5))
-    best, rows = Outcome(), program.routes.client_rows
-    for _ in range(_REPAIRS):
-        found = price(program, duals, FleetPricer.stages - 1, clock, threads)
-        if found.bound > best.bound:
-            best = Outcome(bound=found.bound, certificate=duals)
-        value = dual_value(program, duals)
-        if not found.columns or found.bound >= value - 1e-3 * abs(value):
-            break
-        # The bound counts the best route's gain for every vehicle, so take it off all clients.
-        weights = _weights(program, duals)
-        ratio = (found.reduced_costs(duals) / (found.matrix[rows].T @ weights)).min()
-        duals = _shifted(program, duals, 1.1 * ratio * weights)
-    return best
+        brief = clock.share(0.2)
+        for _ in range(_REPAIRS):
+            shares = _shares(program, duals, Rigour.MEMORY, brief, threads, only_gains=True)
+            if shares is None or not shares.shift.any():
+                break
+            duals = _shifted(program, duals, 1.001 * shares.shift)
+    found: list[Outcome] = []
+    if any(pricer.space.routes.network.resources for pricer in program.pricers):
+        with _in_networks(program, lambda own: own.space.routes.without_resources()):
+            began = clock.elapsed
+            for outcome in _exact_passes(program, duals, clock, threads):
+                found.append(outcome)
+                if clock.remaining > _SLOWER * (clock.elapsed - began):
+                    break
+    found += _exact_passes(program, duals, clock, threads)
+    if not found:  # pricing has its own ways out, where labelling cannot finish
+        bound = price(program, duals, FleetPricer.stages - 1, clock, threads).bound
+        found.append(Outcome(bound=bound, certificate=duals if bound > -np.inf else None))
+    return max(found, key=lambda own: own.bound)
 
 
-def _repaired(program: RouteProgram, duals: Duals, rigour: Rigour, clock: Clock) -> Duals:
-    for _ in range(_REPAIRS):
-        shares = _shares(program, duals, rigour, clock, only_gains=True)
-        if shares is None or not shares.shift.any():
-            break
-        duals = _shifted(program, duals, 1.001 * shares.shift)
-    return duals
+def _exact_passes(
+    program: RouteProgram, duals: Duals, clock: Clock, threads: int
+) -> Iterator[Outcome]:
+    """Each proves a bound, until the routes that still gain take little off it."""
+    for _ in range(2 * _REPAIRS):
+        shares = _shares(program, duals, Rigour.EXACT, clock, threads, only_gains=True)
+        if shares is None:
+            return
+        bound = proven_bound(program, duals, [Priced(limit=own) for own in shares.least])
+        yield Outcome(bound=bound, certificate=duals)
+        if bound >= (value := dual_value(program, duals)) - 1e-3 * abs(value):
+            return
+        # The bound counts the best route's gain for every vehicle, and it has near copies.
+        duals = _shifted(program, duals, _OVERSHOOT * shares.shift)
 
 
 def _first_duals(program: RouteProgram) -> Duals:
@@ -148,14 +167,21 @@ def _slope(program: RouteProgram, duals: Duals, shares: _Shares) -> Floats:
 
 
 def _shares(
-    program: RouteProgram, duals: Duals, rigour: Rigour, clock: Clock, only_gains: bool = False
+    program: RouteProgram,
+    duals: Duals,
+    rigour: Rigour,
+    clock: Clock,
+    threads: int,
+    only_gains: bool = False,
 ) -> _Shares | None:
     weights = np.append(0.0, _weights(program, duals))
     threshold = -1e-7 * weights.mean() if only_gains else 3 * weights.mean()
     try:
-        found = [
-            _through_each(pricer, duals, rigour, threshold, clock) for pricer in program.pricers
-        ]
+        found = mapped(
+            lambda own: _through_each(own, duals, rigour, threshold, clock),
+            program.pricers,
+            threads,
+        )
     except Unfinished:
         return None
     pairs: Sequence[tuple[FleetPricer, Paths]] = list(zip(program.pricers, found, strict=True))
@@ -174,7 +200,8 @@ def _shares(
     shift[clients] = weights[clients] * ratios[chosen[clients]]
     amounts = totals_by(chosen[clients], weights[clients], len(lengths)) / totals
     cover = totals_by(nodes, amounts[owners], len(weights))
-    return _Shares(shift[1:], cover[1:], totals_by(fleets, amounts, len(found)), found)
+    least = [float(own.costs.min(initial=threshold)) for own in found]
+    return _Shares(shift[1:], cover[1:], totals_by(fleets, amounts, len(found)), found, least)
 
 
 def _through_each(
@@ -188,21 +215,31 @@ def _through_each(
 
 
 @contextmanager
-def _on_promising_arcs(program: RouteProgram, duals: Duals, keep: int) -> Iterator[None]:
+def _in_networks(
+    program: RouteProgram, choose: Callable[[FleetPricer], RouteNetwork]
+) -> Iterator[None]:
     whole = [pricer.space for pricer in program.pricers]
     try:
-        for pricer, space in zip(program.pricers, whole, strict=True):
-            network = space.routes.network
-            kept = promising_arcs(network, arc_scores(network, pricer.prices(duals)), keep)
-            kept |= promising_arcs(network, _lengths(program, space.routes), keep)
-            if network.symmetric:
-                kept |= kept[network.mirrored]
-            margins = np.where(kept[:, None], network.margins, np.inf)
-            pricer.space = replace(space, routes=space.routes.narrowed(margins))
+        for pricer in program.pricers:
+            pricer.space = replace(pricer.space, routes=choose(pricer))
         yield
     finally:
         for pricer, space in zip(program.pricers, whole, strict=True):
             pricer.space = space
+
+
+def _on_promising_arcs(
+    program: RouteProgram, duals: Duals, keep: int
+) -> AbstractContextManager[None]:
+    def narrowed(pricer: FleetPricer) -> RouteNetwork:
+        routes, network = pricer.space.routes, pricer.space.routes.network
+        kept = promising_arcs(network, arc_scores(network, pricer.prices(duals)), keep)
+        kept |= promising_arcs(network, _lengths(program, routes), keep)
+        if network.symmetric:
+            kept |= kept[network.mirrored]
+        return routes.narrowed(np.where(kept[:, None], network.margins, np.inf))
+
+    return _in_networks(program, narrowed)
 
 
 def _lengths(program: RouteProgram, routes: RouteNetwork) -> Floats:

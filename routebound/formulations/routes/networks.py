@@ -33,6 +33,10 @@ class RouteNetwork:
         sums = np.ascontiguousarray(self.sums[:, kept])
         return replace(self, network=self.network.narrowed(margins), sums=sums)
 
+    def without_resources(self) -> "RouteNetwork":
+        """A relaxation: only the amount and the load limit a path."""
+        return replace(self, network=replace(self.network, resources=None))
+
 
 def route_network(rules: Rules, position: int, any_order: bool) -> RouteNetwork:
     """`any_order` allows a symmetric network, in which a route and its reverse are one."""
@@ -107,6 +111,9 @@ def _by_time_or_load(
         if math.isinf(horizon):
             use[:, 0] = missing[:, 0]
             horizon = float(closes[1:].max())
+        elif np.isfinite(closes[1:]).all():
+            homes = (closes + use[:, 0])[1:]
+            horizon = min(horizon, loosened(float(homes.max(where=np.isfinite(homes), initial=0))))
         network = Network.from_matrix(
             use,
             max(0.0, horizon),

@@ -58,8 +58,8 @@ def _from_ascent(generation: Generation, program: RouteProgram, context: Context
     if context.goal == "best":  # the ascent proves nothing until it ends
         context.board.raise_bound(plain_bound(rules))
     steps = max(_STEPS, int(_STEPS_PER_CLIENT * len(rules.clients)))
-    centre, columns = ascend(program, steps, clock.share(0.4))
-    early = certify(program, centre, clock.share(0.9), context.threads)
+    centre, columns = ascend(program, steps, clock.share(0.4), context.threads)
+    early = certify(program, centre, clock, context.threads)
     context.board.raise_bound(early.bound)
     if _can_climb(rules, context):
         higher, routes = climb(program, early.certificate or centre, context, clock.share(0.9))

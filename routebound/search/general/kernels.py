@@ -35,6 +35,8 @@ _SPLIT, _SPARE_MORE = 0.5, 0.9
 _WHOLE_ROUTE, _LONGEST_WHOLE = 0.03, 30
 _OTHER_VEHICLE, _CROSSING, _NEW_ROUTE, _OTHER_FAMILY, _BOLD = 0.15, 0.1, 0.05, 0.1, 0.3
 """The shares of changes that try each of these."""
+_NEAR, _FAR_ROUTE = 24, 0.1
+"""A client is tried in the routes of so many of its nearest, and in this share of the others."""
 _MOST_SPANS = 20
 _BROKEN_SHARE, _DEARER, _CHEAPER = 0.5, 1.2, 0.87
 _NOISE = 1e-11
@@ -322,11 +324,16 @@ def _list_places(setting: Setting, draft: Draft, client: int, limit: float, only
         len(setting.nodes) - 1,
     )
     state.listed = 0
+    for rank in range(min(_NEAR, setting.nearest.shape[1])):
+        draft.routes[max(0, stops[setting.nearest[client, rank]].route)].near = client
     for slot in range(len(draft.routes) - 1 if only == NONE else only, max(only - 1, NONE), -1):
         route = draft.routes[slot]
         number = route.fleet
         is_spare = draft.used[number] < fleets[number].vehicles
         if not (route.size or (slot == number and is_spare and draft.used[-1] < state.most_routes)):
+            continue
+        is_far = route.size > 0 and route.near != client and len(setting.clients) > 2 * _NEAR
+        if is_far and _uniform(state) > _FAR_ROUTE:
             continue
         toll = _toll(setting, draft, slot, number, client)
         for other in range(len(fleets) if route.size and toll > 0 else 0):

@@ -30,7 +30,8 @@ FLEET = record("depot end vehicles times lengths family hurries", "start finish 
 # by `latest`. `offset` is the ride without waiting. From here on, rides have `slack` to spare,
 # and `weight` is still waiting.
 STOP = record("node route before after", "leg stretch begins latest offset slack weight")
-ROUTE = record("fleet size", "length distance waits")
+# A route is `near` the client that is being placed, if it has one of its nearest.
+ROUTE = record("fleet size near", "length distance waits")
 STATE = record(
     "timed by_stop free prompt since_departure seeking shortlist period "
     "most_routes touched loose listed changes found random",

@@ -19,7 +19,7 @@ _CHANGES, _CHANGES_PER_CLIENT = 2_000, 40
 """At one temperature: at most the first."""
 _STAGES = 4
 """Temperatures in one piece of work."""
-_HEATS, _LAST_HEAT = (0.5, 1.5), 0.02
+_HEATS, _LAST_HEAT = (4.0, 0.5, 1.5), 0.05
 """The first temperatures of runs, in turn, and the last of each, as shares of a usual move."""
 _GROWTH, _LONGEST_RUN = 1.5, 40
 """The longest run has about so many changes for each pair of clients."""

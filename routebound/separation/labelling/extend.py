@@ -4,7 +4,8 @@ Amounts are cut into levels. Level by level, each node pulls the new labels of i
 and keeps those that nothing dominates, so one node's front stays in the cache for a whole batch.
 """
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -15,6 +16,7 @@ from routebound.separation.labelling.records import (
     CYCLING,
     DONE,
     FULL,
+    STAIRS,
     STOPPED,
     Extras,
     Graph,
@@ -23,9 +25,18 @@ from routebound.separation.labelling.records import (
     Prices,
     Store,
 )
+from routebound.separation.labelling.signs import (
+    FIELD,
+    LANES,
+    MARKS,
+    MEMORY_SHIFT,
+    may_be_above,
+    may_be_below,
+)
 
 _ONE = np.uint64(1)
 _BATCH = 0
+_BUT_AMOUNT = ~np.uint64(2**FIELD - 1)
 _HAIR = 1e-9
 """Of a level: more than the round-off in finding an amount's level."""
 
@@ -45,6 +56,8 @@ class Scope(NamedTuple):
     compared_words: int
     grain: float
     """Amounts this close count as equal."""
+    load_grain: float
+    grain_marks: np.uint64
     deepest: int
 
 
@@ -73,9 +86,9 @@ def extend(
         bottom, top = level * graph.width, (level + 1) * graph.width
         longest, again = np.inf, True
         for node in graph.order:
-            store.marks[node] = 0
-            if graph.layered:
-                store.sizes[node] = 0
+            store.unseen[node] = 0
+            if graph.layered or not level:
+                _empty_front(graph, store, node)
         while again:  # an arc shorter than a level can bring more into it
             again = False
             for node in graph.order:
@@ -87,12 +100,14 @@ def extend(
                 span = start, top, longest
                 if not _pull(graph, memory, prices, scope, extras, store, node, span, stop):
                     return STOPPED if stop[0] else FULL, count
-                store.marks[node] = count
-                status, count = _settle(prices.parities, scope, extras, store, node, level, count)
+                store.unseen[node] = count
+                status, count = _settle(
+                    graph, prices.parities, scope, extras, store, node, level, count
+                )
                 if status != DONE:
                     return status, count
-                if count > store.marks[node]:
-                    again |= store.labels[store.marks[node]].amount + graph.least_use[node] < top
+                if count > store.unseen[node]:
+                    again |= store.labels[store.unseen[node]].amount + graph.least_use[node] < top
             longest = graph.width * (1 + _HAIR)
     return DONE, count
 
@@ -100,19 +115,18 @@ def extend(
 @inlined
 def _begin(graph: Graph, prices: Prices, extras: Extras | None, store: Store) -> int:
     """Empty the store, but for the roots. Returns their number."""
-    for node in range(len(graph.earliest)):
-        store.sizes[node] = 0
     for level in range(len(store.cells)):
         for node in range(len(graph.earliest)):
             cell = store.cells[level, node]
             cell.cost, cell.low, cell.high, cell.newest = np.inf, np.inf, -np.inf, -1
+            cell.stair = STAIRS
     for at in range(len(graph.arcs)):
         store.costs[at] = prices.arcs[graph.arcs[at].id] + prices.rate * graph.arcs[at].offset
     roots = int(graph.horizon) + 1 if graph.layered else 1
     for at in range(roots):
         root = store.labels[at]
         root.cost, root.load, root.amount = 0.0, 0.0, at
-        root.memory = root.node = root.depth = root.outdone = 0
+        root.memory = root.sign = root.node = root.depth = root.outdone = 0
         root.parent = root.arc = -1
         for word in range(store.states.shape[1]):
             store.states[at, word] = 0
@@ -121,16 +135,28 @@ def _begin(graph: Graph, prices: Prices, extras: Extras | None, store: Store) ->
                 store.held[at, resource] = 0.0
             if extras.horizon:
                 store.held[at, len(extras.limit) - 1] = -extras.horizon
-        _file(store, at, at)
+        _file(graph, store, at, at)
     return roots
 
 
 @inlined
-def _file(store: Store, level: int, at: int) -> None:
+def _empty_front(graph: Graph, store: Store, node: int) -> None:
+    store.sizes[node] = 0
+    for band in range(STAIRS + 1 if graph.load_stairs else 1):
+        store.stairs[node, band].cost, store.stairs[node, band].victor = np.inf, -1
+
+
+@inlined
+def _band(graph: Graph, load: float) -> int:
+    return min(STAIRS, int(load * graph.load_stairs))
+
+
+@inlined
+def _file(graph: Graph, store: Store, level: int, at: int) -> None:
     label = store.labels[at]
     cell = store.cells[level, label.node]
     label.older, cell.newest = cell.newest, at
-    cell.cost = min(cell.cost, label.cost)
+    cell.cost, cell.stair = min(cell.cost, label.cost), min(cell.stair, _band(graph, label.load))
     cell.low, cell.high = min(cell.low, label.amount), max(cell.high, label.amount)
 
 
@@ -149,14 +175,10 @@ def _pull(
     """Gather the undominated extensions that reach `node` between two amounts, along arcs below
     some use: those three are the `span`. False if room or time runs out."""
     labels, parities, (bottom, top, longest) = store.labels, prices.parities, span
-    spare, mark, per_amount = _first_spare(store), store.marks[node], 1.0 / graph.width
+    spare, mark, per_amount = _first_spare(store), store.unseen[node], 1.0 / graph.width
     store.sizes[_BATCH] = 0
     earliest, reach, demand = graph.earliest[node], scope.reach[node], graph.demand[node]
-    settled = recent = _Ceiling(np.inf, 0.0, 0.0)
-    for rank in range(store.sizes[node]):
-        if store.fronts[node, rank].cost >= settled.cost:
-            break
-        settled = _lowered(parities, scope, extras, store, settled, store.fronts[node, rank].label)
+    recent, stairs, lightest = _Ceiling(np.inf, 0.0, 0.0), store.stairs[node], _band(graph, demand)
     most = scope.threshold - scope.completion[node, _bucket(graph, scope, max(bottom, earliest))]
     for at in range(graph.starts[node], graph.starts[node + 1]):
         arc, fixed = graph.arcs[at], store.costs[at]
@@ -167,7 +189,8 @@ def _pull(
             cell = store.cells[level, arc.tail]
             least = cell.cost + fixed + min(slope * cell.low, slope * cell.high)
             soonest = max(bottom, cell.low + arc.use)
-            hopeless = _is_above(settled, least, soonest, demand) | (not least < most)
+            stair = stairs[min(STAIRS, lightest + cell.stair * int(arc.carry))]
+            hopeless = _is_above(stair, least, soonest, np.inf) | (not least < most)
             hopeless |= _is_above(recent, least, soonest, demand) | (cell.low > arc.latest)
             if hopeless | (soonest >= top) | (cell.high + arc.use < bottom):
                 continue
@@ -178,7 +201,8 @@ def _pull(
                 amount, load = max(arrival, earliest), old.load * arc.carry + demand
                 cost = old.cost + fixed + slope * old.amount
                 hopeless = (arrival < bottom) | (arrival >= top) | (old.outdone != 0)
-                hopeless |= _is_above(settled, cost, amount, load)
+                stair = stairs[_band(graph, load)]
+                hopeless |= _is_above(stair, cost, amount, load)
                 if hopeless | _is_above(recent, cost, amount, load):
                     continue
                 if old.amount > arc.latest or amount > reach or load > graph.capacity:
@@ -195,16 +219,15 @@ def _pull(
                 new.cost = cost + _charge(parities, store.states, source, node, spare)
                 new.amount, new.load = amount, load
                 new.memory = _remembered(memory, old.memory, arc.tail, node)
-                if _is_dominated(parities, scope, extras, store, _BATCH, spare):
-                    continue
-                if _is_dominated(parities, scope, extras, store, node, spare):
+                new.sign = _sign(graph, extras, store, spare)
+                if _is_dominated(parities, scope, extras, store, stair, node, spare):
                     continue
                 new.node, new.parent, new.arc, new.depth = node, source, arc.id, old.depth + 1
-                if not _insert(parities, scope, extras, store, _BATCH, spare) or spare + 1 == len(
-                    labels
-                ):
+                has_room = _insert(parities, scope, extras, store, _BATCH, spare)
+                if not has_room or spare + 1 == len(labels):
                     return False
-                recent = _lowered(parities, scope, extras, store, recent, spare)
+                ceiling = _ceiling(parities, scope, extras, store, spare)
+                recent = ceiling if ceiling.cost < recent.cost else recent
                 spare += 1
     return True
 
@@ -228,11 +251,24 @@ def _spend(
     if extras.horizon:
         waited = held[source, last] + extras.opens[node]
         span = held[target, last - 1] = max(held[target, last - 1], waited, amount - extras.spare)
-        held[target, last] = max(held[target, last], span - extras.closes[node])
+        lead = max(span - extras.closes[node], min(0.0, span - extras.all_open))
+        held[target, last] = max(held[target, last], lead)
     within = True
     for at in range(last + 1):
         within &= held[target, at] <= extras.most[node, at]
     return within
+
+
+@inlined
+def _sign(graph: Graph, extras: Extras | None, store: Store, label: int) -> np.uint64:
+    new = store.labels[label]
+    marks = int(new.amount * graph.amount_marks) | int(new.load * graph.load_marks) << FIELD
+    if extras is not None:
+        for field in range(min(2, len(extras.limit))):
+            at = len(extras.limit) - 1 - field
+            own = (store.held[label, at] - extras.floor[at]) * extras.marks[at]
+            marks |= int(min(max(own, 0.0), MARKS)) << FIELD * (2 + field)
+    return np.uint64(marks) | new.memory << MEMORY_SHIFT
 
 
 @inlined
@@ -242,6 +278,7 @@ def _bucket(graph: Graph, scope: Scope, amount: float) -> int:
 
 @inlined
 def _settle(
+    graph: Graph,
     parities: Parities,
     scope: Scope,
     extras: Extras | None,
@@ -255,20 +292,21 @@ def _settle(
     if count + size > _first_spare(store):
         return FULL, count
     for rank in range(1, size):
-        moved, to = batch[rank].label, rank
-        while to and labels[batch[to - 1].label].amount > labels[moved].amount:
-            batch[to].label = batch[to - 1].label
+        moved, to = batch[rank], rank
+        while to and labels[batch[to - 1]].amount > labels[moved].amount:
+            batch[to] = batch[to - 1]
             to -= 1
-        batch[to].label = moved
+        batch[to] = moved
     for rank in range(size):
-        labels[count] = labels[batch[rank].label]
+        labels[count] = labels[batch[rank]]
         labels[count].outdone = 0
         for word in range(store.states.shape[1]):
-            store.states[count, word] = store.states[batch[rank].label, word]
+            store.states[count, word] = store.states[batch[rank], word]
         if extras is not None:
             for resource in range(len(extras.limit)):
-                store.held[count, resource] = store.held[batch[rank].label, resource]
-        _file(store, level, count)
+                store.held[count, resource] = store.held[batch[rank], resource]
+        _file(graph, store, level, count)
+        _lower_stairs(graph, store, node, _ceiling(parities, scope, extras, store, count))
         if not _insert(parities, scope, extras, store, node, count):
             return FULL, count
         count += 1
@@ -278,31 +316,35 @@ def _settle(
 
 
 @inlined
-def _lowered(
-    parities: Parities,
-    scope: Scope,
-    extras: Extras | None,
-    store: Store,
-    ceiling: _Ceiling,
-    at: int,
+def _ceiling(
+    parities: Parities, scope: Scope, extras: Extras | None, store: Store, at: int
 ) -> _Ceiling:
+    """Its cost is infinite if the label is none."""
     label = store.labels[at]
-    if label.memory & scope.compared_memory > _ONE:
-        return ceiling
-    if extras is not None and extras.compared:
-        return ceiling
+    if extras is not None or label.memory & scope.compared_memory > _ONE:
+        return _Ceiling(np.inf, 0.0, 0.0)
     cost = label.cost
     for word in range(scope.compared_words):
         risks = store.states[at, word]
         while risks:
             cost += parities.charge[64 * word + np.int64(trailing_zeros(risks))]
             risks &= risks - _ONE
-    lower = _Ceiling(cost, label.amount - scope.grain, label.load)
-    return lower if cost < ceiling.cost else ceiling
+    return _Ceiling(cost, label.amount - scope.grain, label.load - scope.load_grain)
 
 
 @inlined
-def _is_above(ceiling: _Ceiling, cost: float, amount: float, load: float) -> bool:
+def _lower_stairs(graph: Graph, store: Store, node: int, ceiling: _Ceiling) -> None:
+    """Only bands that lie clear above its load get it, whatever the round-off in a band."""
+    first = math.ceil(max(0.0, ceiling.load * graph.load_stairs) * (1 + _HAIR))
+    for band in range(first, STAIRS + 1 if graph.load_stairs else 1):
+        stair = store.stairs[node, band]
+        if stair.cost <= ceiling.cost:
+            return
+        stair.cost, stair.amount, stair.load = ceiling
+
+
+@inlined
+def _is_above(ceiling: Any, cost: float, amount: float, load: float) -> bool:
     return (cost >= ceiling.cost) & (amount >= ceiling.amount) & (load >= ceiling.load)
 
 
@@ -341,11 +383,11 @@ def _outweighs(
 ) -> bool:
     """Whether `better` is as good in resources, and in cost after the charges only it may meet."""
     first, second = store.labels[better], store.labels[worse]
-    if first.load > second.load:
+    if first.load > second.load + scope.load_grain:
         return False
     if extras is not None:
-        for resource in range(extras.compared):
-            if store.held[better, resource] > store.held[worse, resource]:
+        for resource in range(len(extras.limit)):
+            if store.held[better, resource] > store.held[worse, resource] + extras.grain[resource]:
                 return False
     lead = second.cost - first.cost
     for word in range(scope.compared_words):
@@ -359,57 +401,116 @@ def _outweighs(
 
 
 @inlined
-def _is_dominated(
-    parities: Parities, scope: Scope, extras: Extras | None, store: Store, row: int, label: int
+def _dominates(
+    parities: Parities, scope: Scope, extras: Extras | None, store: Store, better: int, worse: int
 ) -> bool:
-    new = store.labels[label]
-    cost, amount, forbidden = (
-        new.cost,
-        new.amount + scope.grain,
-        ~new.memory & scope.compared_memory,
-    )
-    for rank in range(store.sizes[row]):
-        entry = store.fronts[row, rank]
-        if entry.cost > cost:
-            return False
-        if entry.memory & forbidden or store.labels[entry.label].amount > amount:
-            continue
-        if _outweighs(parities, scope, extras, store, entry.label, label):
-            return True
-    return False
+    first, second = store.labels[better], store.labels[worse]
+    if (first.cost > second.cost) | (first.amount > second.amount + scope.grain):
+        return False
+    if first.memory & ~second.memory & scope.compared_memory:
+        return False
+    return _outweighs(parities, scope, extras, store, better, worse)
+
+
+@inlined
+def _is_dominated(
+    parities: Parities,
+    scope: Scope,
+    extras: Extras | None,
+    store: Store,
+    stair: Any,
+    node: int,
+    label: int,
+) -> bool:
+    if stair.victor >= 0 and _dominates(parities, scope, extras, store, stair.victor, label):
+        return True
+    if _victor(parities, scope, extras, store, _BATCH, label) >= 0:
+        return True
+    victor = _victor(parities, scope, extras, store, node, label)
+    if victor >= 0:
+        stair.victor = victor
+    return victor >= 0
+
+
+@inlined
+def _victor(
+    parities: Parities, scope: Scope, extras: Extras | None, store: Store, row: int, label: int
+) -> int:
+    """A label in a front that dominates this one, or -1."""
+    new, size, signs = store.labels[label], store.sizes[row], store.front_signs[row]
+    forbidden = (~new.memory & scope.compared_memory) << MEMORY_SHIFT
+    for first in range(0, size, LANES):
+        if store.front_costs[row, first] > new.cost:
+            break
+        lanes = may_be_below(signs, first, new.sign, scope.grain_marks, forbidden)
+        while lanes:
+            rank, lanes = first + np.int64(trailing_zeros(lanes)), lanes & lanes - _ONE
+            if rank >= size or store.front_costs[row, rank] > new.cost:
+                return -1
+            if _dominates(parities, scope, extras, store, store.fronts[row, rank], label):
+                return store.fronts[row, rank]
+    return -1
 
 
 @inlined
 def _insert(
     parities: Parities, scope: Scope, extras: Extras | None, store: Store, row: int, label: int
 ) -> bool:
-    """Put a label into a front, and take out those that it makes useless. False if it is full.
+    """Put a label into a front, and take out those that it makes useless. False if it is full."""
+    front, costs, signs = store.fronts[row], store.front_costs[row], store.front_signs[row]
+    new, place, beyond = store.labels[label], 0, store.sizes[row]
+    while place < beyond:
+        middle = (place + beyond) >> 1
+        place, beyond = (middle + 1, beyond) if costs[middle] < new.cost else (place, middle)
+    size = _weed(parities, scope, extras, store, row, label, place)
+    if size == len(front):
+        return False
+    _shift(front, place, size)
+    _shift(costs, place, size)
+    _shift(signs, place, size)
+    front[place], costs[place], signs[place] = label, new.cost, new.sign
+    store.sizes[row] = size + 1
+    return True
+
+
+@inlined
+def _shift(values: np.ndarray, first: int, last: int) -> None:
+    """Up by one. Without a sign, the indices need no check, and the loop becomes one move."""
+    for at in range(last, first, -1):
+        values[np.uint64(at)] = values[np.uint64(at - 1)]
+
+
+@inlined
+def _weed(
+    parities: Parities,
+    scope: Scope,
+    extras: Extras | None,
+    store: Store,
+    row: int,
+    label: int,
+    place: int,
+) -> int:
+    """From `place` on, take out what a label makes useless. Returns the front's new size.
 
     Later candidates have larger amounts than any settled label, so outside the batch a label
     can stand in for one with a smaller amount.
     """
-    front, size, new = store.fronts[row], store.sizes[row], store.labels[label]
-    place = size
-    while place and front[place - 1].cost >= new.cost:
-        place -= 1
-    kept, needed = place, new.memory & scope.compared_memory
-    for rank in range(place, size):
-        old = front[rank].label
-        sooner = new.amount <= store.labels[old].amount + scope.grain
-        useless = (
-            not needed & ~front[rank].memory
-            and (sooner or row != _BATCH)
-            and _outweighs(parities, scope, extras, store, label, old)
-        )
-        if useless:
-            store.labels[old].outdone = new.amount <= store.labels[old].amount
-        else:
-            front[kept] = front[rank]
-            kept += 1
-    if kept == len(front):
-        return False
-    for rank in range(kept, place, -1):
-        front[rank] = front[rank - 1]
-    front[place].cost, front[place].memory, front[place].label = new.cost, new.memory, label
-    store.sizes[row] = kept + 1
-    return True
+    front, costs, signs = store.fronts[row], store.front_costs[row], store.front_signs[row]
+    new, size, kept = store.labels[label], store.sizes[row], store.sizes[row]
+    needed = new.memory & scope.compared_memory
+    marks = new.sign if row == _BATCH else new.sign & _BUT_AMOUNT
+    for first in range(place - place % LANES, size, LANES):
+        lanes = may_be_above(signs, first, marks, scope.grain_marks, needed << MEMORY_SHIFT)
+        while lanes:
+            rank, lanes = first + np.int64(trailing_zeros(lanes)), lanes & lanes - _ONE
+            if not place <= rank < size:
+                continue
+            old = store.labels[front[rank]]
+            if needed & ~old.memory or (row == _BATCH and new.amount > old.amount + scope.grain):
+                continue
+            if _outweighs(parities, scope, extras, store, label, front[rank]):
+                old.outdone, front[rank], kept = new.amount <= old.amount, -1, min(kept, rank)
+    for rank in range(kept, size):
+        front[kept], costs[kept], signs[kept] = front[rank], costs[rank], signs[rank]
+        kept += front[rank] >= 0
+    return kept

@@ -6,6 +6,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from routebound.base.arrays import Floats, Ints
 from routebound.base.compiled import in_place_kernel, inlined
 from routebound.separation.labelling.records import Extras, Graph, Index, Memory, Prices
+from routebound.separation.labelling.signs import FIELD, GUARDS, MARKS, MEMORY_SHIFT
 
 MATCH = np.dtype([("cost", "f8"), ("near", "i8"), ("arc", "i8"), ("far", "i8")])
 """A whole path: a label, an arc, and a label of the other direction."""
@@ -28,7 +29,7 @@ def fill_index(index: Index, count: int) -> None:
             continue
         cell = labels[at].node * buckets + int(labels[at].amount * index.scale) + 1
         entry = entries[starts[cell]]
-        entry.cost, entry.memory, entry.label = labels[at].cost, labels[at].memory, at
+        entry.cost, entry.sign, entry.label = labels[at].cost, labels[at].sign, at
         starts[cell] += 1
     for node in range(size):
         least = np.inf
@@ -46,11 +47,11 @@ def _sort(entries: np.ndarray, first: int, last: int) -> None:
     while gap > 1:
         gap = gap // 3 + 1
         for at in range(first + gap, last):
-            cost, memory, label = entries[at].cost, entries[at].memory, entries[at].label
+            cost, sign, label = entries[at].cost, entries[at].sign, entries[at].label
             while at - gap >= first and entries[at - gap].cost > cost:
                 entries[at] = entries[at - gap]
                 at -= gap
-            entries[at].cost, entries[at].memory, entries[at].label = cost, memory, label
+            entries[at].cost, entries[at].sign, entries[at].label = cost, sign, label
 
 
 @in_place_kernel
@@ -136,6 +137,7 @@ def _best_partner(
     while bits:
         clash |= memory.bit_of[head, memory.members[arc.tail, trailing_zeros(bits)]]
         bits &= bits - _ONE
+    marks = _room_marks(graph, extras, room, spare_load, near.held, source, arc.id)
     for bucket in range(int(max(0.0, room) * far.scale), -1, -1):
         if so_far + far.least[head, bucket] >= to_beat:
             break
@@ -145,7 +147,9 @@ def _best_partner(
             cost, other = so_far + entry.cost, far.labels[entry.label]
             if cost >= to_beat:
                 break
-            if entry.memory & clash or other.amount > room or other.load > spare_load:
+            if entry.sign & clash << MEMORY_SHIFT | ~(marks - entry.sign) & GUARDS:
+                continue
+            if other.memory & clash or other.amount > room or other.load > spare_load:
                 continue
             if not _can_share(extras, near.held, far.held, source, arc.id, entry.label):
                 continue
@@ -157,6 +161,33 @@ def _best_partner(
             if cost < to_beat:
                 to_beat, partner = cost, entry.label
     return to_beat, partner
+
+
+@inlined
+def _room_marks(
+    graph: Graph,
+    extras: Extras | None,
+    amount: float,
+    load: float,
+    held: Floats,
+    label: int,
+    arc: int,
+) -> np.uint64:
+    """The most that a partner's marks can be, under their guards."""
+    marks = _above(amount * graph.amount_marks)
+    if graph.load_marks:
+        marks |= _above(load * graph.load_marks) << FIELD
+    if extras is not None:
+        for field in range(min(2, len(extras.limit))):
+            at = len(extras.limit) - 1 - field
+            room = extras.limit[at] - held[label, at] - extras.use[arc, at] - extras.floor[at]
+            marks |= _above(room * extras.marks[at]) << FIELD * (2 + field)
+    return np.uint64(marks) | GUARDS
+
+
+@inlined
+def _above(marks: float) -> int:
+    return 1 + int(min(max(marks, 0.0), MARKS))
 
 
 @inlined

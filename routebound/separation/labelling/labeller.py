@@ -12,11 +12,14 @@ from routebound.separation.labelling.records import (
     ENTRY,
     FULL,
     LABEL,
+    STAIR,
+    STAIRS,
     Graph,
     Index,
     Paths,
     Store,
 )
+from routebound.separation.labelling.signs import LANES
 from routebound.separation.labelling.task import Cycling, Rigour, Task, Unfinished
 
 _MOST_FRONT_ENTRIES = 1 << 24
@@ -85,6 +88,8 @@ class Labeller:
             np.uint64(0) if task.rigour == Rigour.COST else _ALL_BITS,
             words if task.rigour == Rigour.EXACT else 0,
             0.0 if graph.layered else task.grain,
+            task.load_grain,
+            task.grain_marks,
             2 * size,
         )
         memory, extras = task.neighbourhoods.memory, task.extras(backward)
@@ -164,9 +169,12 @@ class Labeller:
             store = self._stores[backward] = Store(
                 np.empty(labels, dtype=LABEL),
                 np.empty((labels, words), dtype=np.uint64),
-                np.empty((size, front), dtype=ENTRY),
+                np.empty((size, front), dtype=np.int32),
+                np.empty((size, front)),
+                np.empty((size, front), dtype=np.uint64),
                 np.empty(size, dtype=np.int64),
                 np.empty((levels, size), dtype=CELL),
+                np.empty((size, STAIRS + 1), dtype=STAIR),
                 np.empty(size, dtype=np.int64),
                 np.empty(len(graph.arcs)),
                 np.empty((labels, further)),
@@ -176,10 +184,8 @@ class Labeller:
     def _make_room(self, backward: bool, store: Store, most_labels: int) -> bool:
         labels, (size, front) = len(store.labels), store.fronts.shape
         if store.sizes.max() == front:
-            self._room[backward] = (
-                labels,
-                min(8 * front, _LONGEST_FRONT, _MOST_FRONT_ENTRIES // size),
-            )
+            longest = min(_LONGEST_FRONT, _MOST_FRONT_ENTRIES // size // LANES * LANES)
+            self._room[backward] = labels, min(8 * front, longest)
         else:
             self._room[backward] = max(labels, min(8 * labels, most_labels * 8 // 7)), front
         return self._room[backward] != (labels, front)

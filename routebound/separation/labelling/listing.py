@@ -239,7 +239,7 @@ def _can_finish(
             cost, other = so_far + entry.cost, ahead.labels[entry.label]
             if cost >= threshold:
                 break
-            if entry.memory & clash or other.amount > room or other.load > spare_load:
+            if other.memory & clash or other.amount > room or other.load > spare_load:
                 continue
             for word in range(book.states.shape[1]):
                 odd = book.states[label, word] & ahead.states[entry.label, word]

@@ -8,8 +8,9 @@ import numpy as np
 
 from routebound.base.arrays import Bools, Floats, Ints, is_whole
 from routebound.problems.shortest import shortest_from
-from routebound.separation.labelling.records import ARC, Graph
+from routebound.separation.labelling.records import ARC, STAIRS, Graph
 from routebound.separation.labelling.resources import Resources
+from routebound.separation.labelling.signs import MARKS
 
 _ROUND_OFF = 1e-13
 """Of the horizon: the two directions add the same numbers in different orders."""
@@ -198,6 +199,9 @@ class Network:
             self.horizon * (1 + _ROUND_OFF),
             (1.0 if layered else self._width(self.use[inner])) * _NARROWER,
             layered,
+            MARKS / (self.horizon or 1.0),
+            MARKS / (self.capacity or 1.0),
+            STAIRS / (self.capacity or 1.0),
         )
 
     def _width(self, uses: Floats) -> float:

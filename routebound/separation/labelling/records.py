@@ -16,6 +16,7 @@ LABEL = np.dtype(
         ("amount", "f8"),
         ("load", "f8"),
         ("memory", "u8"),
+        ("sign", "u8"),
         ("node", "i4"),
         ("parent", "i4"),
         ("arc", "i4"),
@@ -27,11 +28,18 @@ LABEL = np.dtype(
 )
 """`older` is the next label in its cell. An `outdone` label was dominated after it had settled."""
 
-CELL = np.dtype([("cost", "f8"), ("low", "f8"), ("high", "f8"), ("newest", "i8")])
-"""The labels of one node in one level: their least cost, and the range of their amounts."""
+CELL = np.dtype([("cost", "f8"), ("low", "f8"), ("high", "f8"), ("newest", "i4"), ("stair", "i4")])
+"""The labels of one node in one level: their least cost, the range of their amounts, and the
+stair of their least load."""
 
-ENTRY = np.dtype([("cost", "f8"), ("memory", "u8"), ("label", "i8")])
-"""What a scan for dominance reads of a label first."""
+STAIR = np.dtype([("cost", "f8"), ("amount", "f8"), ("load", "f8"), ("victor", "i8")])
+"""For one node and one band of loads: the cheapest lighter label that remembers nothing, with all
+its risks paid, and the label that last dominated a candidate. Together they spare most candidates
+the scan of a front."""
+STAIRS = 32
+
+ENTRY = np.dtype([("cost", "f8"), ("sign", "u8"), ("label", "i8")])
+"""What a search for a partner reads of a label first."""
 
 ARC = np.dtype(
     [
@@ -68,6 +76,10 @@ class Graph(NamedTuple):
     """Of one level of the amount."""
     layered: bool
     """Whether paths start with every whole amount, and only equal amounts are comparable."""
+    amount_marks: float
+    """In a unit of the amount. So are the next two, in one of the load."""
+    load_marks: float
+    load_stairs: float
 
 
 class Extras(NamedTuple):
@@ -82,8 +94,13 @@ class Extras(NamedTuple):
     closes: Floats
     horizon: float
     spare: float
-    compared: int
-    """How many of them dominance compares."""
+    all_open: float
+    """From this moment on, nobody waits, so a later departure is worth nothing."""
+    grain: Floats
+    """Values this close count as equal."""
+    floor: Floats
+    marks: Floats
+    """In a unit of each, counted from its `floor`."""
 
 
 class Memory(NamedTuple):
@@ -126,13 +143,17 @@ class Store(NamedTuple):
 
     labels: np.ndarray
     states: Bits
-    fronts: np.ndarray
+    fronts: Ints
     """[node, rank]: the labels that can still dominate, cheapest first. Node 0's row holds the
     candidates of the batch in hand."""
+    front_costs: Floats
+    front_signs: Bits
     sizes: Ints
     cells: np.ndarray
     """[level, node], with one level to spare."""
-    marks: Ints
+    stairs: np.ndarray
+    """[node, band of the load]."""
+    unseen: Ints
     """By node: the first label that it has not seen in this level."""
     costs: Floats
     """In the order of `Graph.arcs`."""

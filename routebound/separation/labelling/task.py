@@ -1,6 +1,7 @@
 """One labelling search: what is asked, and how it can fail."""
 
 import enum
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,13 +10,14 @@ import numpy as np
 from routebound.separation.labelling.neighbourhoods import Neighbourhoods
 from routebound.separation.labelling.network import Network
 from routebound.separation.labelling.records import Extras, Graph, Prices
+from routebound.separation.labelling.signs import FIELD, MARKS
 
 MOST_LABELS = 4_000_000
 """In one direction. With the index, a label takes about 100 bytes."""
 
 
 class Rigour(enum.Enum):
-    """What dominance compares besides cost, amount and load. Only `EXACT` proves anything."""
+    """What dominance compares besides cost and resources. Only `EXACT` proves anything."""
 
     COST = enum.auto()
     MEMORY = enum.auto()
@@ -24,6 +26,9 @@ class Rigour(enum.Enum):
 
 _GRAINS = {Rigour.COST: 1 / 32, Rigour.MEMORY: 1 / 64, Rigour.EXACT: 0.0}
 """The share of the widest window within which a heuristic treats amounts as equal."""
+_LOAD_GRAINS = {Rigour.COST: 1 / 8, Rigour.MEMORY: 1 / 16, Rigour.EXACT: 0.0}
+_FURTHER_GRAINS = {Rigour.COST: 1 / 4, Rigour.MEMORY: 1 / 8, Rigour.EXACT: 0.0}
+"""The same for the load and for further resources, as shares of their limits."""
 
 
 class Unfinished(Exception):
@@ -56,8 +61,24 @@ class Task:
         if (own := self.network.resources) is None:
             return None
         own = own.mirrored() if backward else own
-        compared = len(own.limit) if self.rigour == Rigour.EXACT else 0
-        return Extras(**vars(own), compared=compared)
+        floor, ranges = np.zeros(len(own.limit)), own.limit.copy()
+        if own.horizon:
+            floor[-1], ranges[-1] = -own.horizon, own.horizon
+        return Extras(
+            **vars(own),
+            all_open=float(max(own.opens.max(), own.closes.min())),
+            grain=_FURTHER_GRAINS[self.rigour] * ranges,
+            floor=floor,
+            marks=MARKS / np.where(ranges > 0, ranges, 1.0),
+        )
+
+    @property
+    def grain_marks(self) -> np.uint64:
+        """All grains, rounded up."""
+        shares = [self.grain / (self.network.horizon or 1.0), _LOAD_GRAINS[self.rigour]]
+        shares += [_FURTHER_GRAINS[self.rigour]] * 2
+        fields = (math.ceil(share * MARKS) << FIELD * at for at, share in enumerate(shares))
+        return np.uint64(sum(fields))
 
     @cached_property
     def grain(self) -> float:
@@ -66,6 +87,11 @@ class Task:
         if network.sloped:  # every unit of the amount costs, so a grain stays below one stop's
             widest = min(widest, 8 * network.horizon / len(network))
         return _GRAINS[self.rigour] * widest
+
+    @property
+    def load_grain(self) -> float:
+        capacity = self.network.capacity
+        return _LOAD_GRAINS[self.rigour] * capacity if math.isfinite(capacity) else 0.0
 
     @cached_property
     def _forward(self) -> Graph:
