@@ -54,4 +54,7 @@ def _team(rules: Rules) -> list[tuple[Search, int]]:
         return [(LatencySearch(), 1)]
     from routebound.search.general import GeneralSearch
 
-    return [(GeneralSearch(), 1 + (len(rules.clients) > _MANY)), *[(PyvrpSearch(), 1)] * fits_pyvrp(rules)]
+    return [
+        (GeneralSearch(), 1 + (len(rules.clients) > _MANY)),
+        *[(PyvrpSearch(), 1)] * fits_pyvrp(rules),
+    ]

@@ -1,5 +1,6 @@
 """Pricing one fleet's routes: by labelling, or from a list once that is short enough."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
 from routebound.engine import Column, Duals, Priced
+from routebound.formulations.routes.families import Family, treats_alike
 from routebound.formulations.routes.limits import sums_of
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.networks import RouteNetwork, route_network
@@ -46,6 +48,8 @@ class FleetPricer:
         self.most = float(rules.most_routes_of(rules.fleets[fleet]))
         self.space = Space(route_network(rules, fleet, model.reversible), neighbourhoods)
         self.labeller = Labeller()
+        self.family: Family | None = None
+        self._whole = self.space.routes
         self.most_labels = MOST_LABELS // min(len(rules.fleets), 4)
         self.work = np.inf
         """The labels that the latest exact search made."""
@@ -56,15 +60,16 @@ class FleetPricer:
         self._nodes = np.append(rules.fleets[fleet].depot, rules.clients)
 
     def price(self, duals: Duals, stage: int, clock: Clock) -> Priced:
-        prices = self.prices(duals)
         if self.space.listed is not None:
-            return self._inspect(self.space.listed, prices)
+            return self._inspect(self.space.listed, self.prices(duals))
         exact = stage == len(_HEURISTICS) or self.work < _CHEAP
+        stage = len(_HEURISTICS) if exact else stage
         with clock.alarm() as stop:
-            task = self.task(prices, stop)
-            if not exact:
-                keep, rigour = _HEURISTICS[stage]
-                task = replace(task, prices=thinned(task.network, prices, keep), rigour=rigour)
+            if self.family and self._is_whole and treats_alike(duals):
+                with suppress(Unfinished):
+                    return self._with_family(self.family, duals, stage, stop)
+                self.family = None  # its own search has ways out
+            task = _at_stage(self.task(self.prices(duals), stop), stage)
             paths = self._search(task)
             if exact:
                 self.work = self.labeller.labels_made if paths else np.inf
@@ -75,15 +80,18 @@ class FleetPricer:
 
     def prices(self, duals: Duals) -> Prices:
         """The reduced costs of the arcs, and the charges of the odd sets."""
-        model, routes = self._model, self.space.routes
+        return self._prices(duals, self._fleet, self.space.routes)
+
+    def _prices(self, duals: Duals, fleet: int, routes: RouteNetwork) -> Prices:
+        model = self._model
         tails, heads = routes.network.tails, routes.network.heads
-        halves = np.where(self.served, -np.inf, model.prizes(duals, self._fleet) / 2)
+        halves = np.where(self.served, -np.inf, model.prizes(duals, fleet) / 2)
         weights = model.weights(duals)
         costs = weights @ routes.sums if len(weights) > 1 else duals.cost_weight * routes.costs
         arcs = costs - halves[tails] - halves[heads]
         if duals.cuts:
             ends = (heads, tails) if routes.reversed else (tails, heads)
-            earned = model.earned(duals, self._fleet, *ends)
+            earned = model.earned(duals, fleet, *ends)
             arcs -= (earned + earned[routes.network.mirrored]) / 2
         rate = float(weights @ self._has_slope)
         return Prices(arcs, rate, parities(duals.cuts, duals.of_cuts, model.size))
@@ -93,10 +101,34 @@ class FleetPricer:
         return Task(network, neighbourhoods, prices, stop, threshold, most_labels=self.most_labels)
 
     def columns(self, paths: Paths) -> list[Column]:
-        routes = self.space.routes
+        return self._columns(paths, self.space.routes)
+
+    @property
+    def _is_whole(self) -> bool:
+        return self.space.routes is self._whole and not self.served.any()
+
+    def _with_family(self, family: Family, duals: Duals, stage: int, stop: np.ndarray) -> Priced:
+        model, routes, neighbourhoods = self._model, family.routes, self.space.neighbourhoods
+        pair = self._fleet, family.largest
+
+        def ask() -> Task:
+            task = self.task(self._prices(duals, family.largest, routes), stop)
+            return _at_stage(replace(task, network=routes.network), stage)
+
+        fixed = np.subtract(*(model.rules.costs.tariff(fleet).fixed for fleet in pair))
+        extra = duals.cost_weight * fixed - np.subtract(*(model.prizes(duals, f)[0] for f in pair))
+        capacity = model.rules.fleets[self._fleet].capacity
+        paths = family.cheapest((duals, stage, neighbourhoods), ask, capacity, extra, _CANDIDATES)
+        columns = self._columns(varied(routes.network, paths, _WANTED), routes, fixed)
+        if stage < len(_HEURISTICS):
+            return Priced(columns)
+        self.work = family.labeller.labels_made
+        return Priced(columns, float(paths.costs.min(initial=0.0)))
+
+    def _columns(self, paths: Paths, routes: RouteNetwork, extra: float = 0.0) -> list[Column]:
         network, starts = routes.network, paths.starts.tolist()
         true_prices = Prices(routes.costs, float(self._has_slope[0]), no_parities(len(network)))
-        costs: Floats = cost_paths(network, true_prices, paths)
+        costs: Floats = extra + cost_paths(network, true_prices, paths)
         visits = self._nodes[network.heads[paths.arcs]].tolist()
         empties, depot = network.empties[paths.arcs].tolist(), int(self._nodes[0])
         columns = {}
@@ -149,3 +181,10 @@ class FleetPricer:
         except Unfinished:
             return float(cheapest.sum())
         return max(float(cheapest.sum()), float(paths.costs.min(initial=0.0)))
+
+
+def _at_stage(task: Task, stage: int) -> Task:
+    if stage == len(_HEURISTICS):
+        return task
+    keep, rigour = _HEURISTICS[stage]
+    return replace(task, prices=thinned(task.network, task.prices, keep), rigour=rigour)

@@ -10,6 +10,7 @@ from routebound.base.arrays import Floats, Ints, typical
 from routebound.base.errors import InputError
 from routebound.engine import Column, Cut, Program, cost_unit
 from routebound.formulations.routes.cuts import CapacityCuts
+from routebound.formulations.routes.families import Family, kin
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.pricer import FleetPricer
 from routebound.problems.evaluator import is_feasible_route
@@ -47,6 +48,10 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
     nodes = np.append(rules.depots[0], rules.clients)
     neighbourhoods = Neighbourhoods.nearest(rules.travel[np.ix_(nodes, nodes)], NEIGHBOURS)
     pricers = [FleetPricer(model, fleet, neighbourhoods) for fleet in range(len(rules.fleets))]
+    for largest, *others in kin(rules):
+        family = Family(largest, pricers[largest].space.routes)
+        for fleet in (largest, *others):
+            pricers[fleet].family = family
     capacity_cuts = CapacityCuts(model)
     alone = (Route(f, (client,)) for f in range(len(pricers)) for client in rules.clients.tolist())
     usual, dearest = _cost_scale(rules)

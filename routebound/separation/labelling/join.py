@@ -87,7 +87,8 @@ def join(
             crossing = -1.0 if head == 0 or graph.earliest[head] > middle[head] else middle[head]
             lowest = int(min(max(0.0, crossing - arc.use), graph.horizon) * near.scale)
             to_beat, first_amount = heap[0].cost, np.inf
-            for bucket in range(lowest, min(buckets, int(arc.latest * near.scale) + 1)):
+            highest = int(min(arc.latest, graph.horizon) * near.scale)
+            for bucket in range(lowest, min(buckets, highest + 1)):
                 cell, least_amount = arc.tail * buckets + bucket, bucket / near.scale
                 room = int(max(0.0, graph.horizon - arc.use - least_amount) * far.scale)
                 sloped = min(slope * least_amount, slope * (bucket + 1) / near.scale)

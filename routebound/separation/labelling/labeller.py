@@ -1,5 +1,7 @@
 """Running the labelling kernels: their memory, their directions, and what they prove."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from routebound.base.arrays import Floats
@@ -29,6 +31,20 @@ _BUCKETS = 64
 _ALL_BITS = np.uint64(2**64 - 1)
 
 
+class Halves(NamedTuple):
+    """The labels of both directions, up to the amount at which they meet at each node."""
+
+    near: Index
+    far: Index
+    middle: Floats
+
+    def joined(self, task: Task, wanted: int, spread: bool = False) -> Paths:
+        best = _match(task, False, *self, wanted)
+        if spread:
+            best = np.append(best, _match(task, False, *self, len(self.middle), by_head=True))
+        return _traced(task, best, self.near, self.far, False)
+
+
 class Labeller:
     """Keeps its arrays from one search to the next, so it serves one thread at a time.
 
@@ -47,10 +63,14 @@ class Labeller:
 
         With `spread`, also the best whose halves meet at each node.
         """
-        network = task.network
-        self.labels_made = 0
-        if network.sloped:
+        if task.network.sloped:
+            self.labels_made = 0
             return self.complete(task, self.label(task, False), False, wanted)
+        return self.halves(task).joined(task, wanted, spread)
+
+    def halves(self, task: Task) -> Halves:
+        """For a network without slopes."""
+        network, self.labels_made = task.network, 0
         span = (network.latest - network.potential)[1:].max(initial=0.0)
         share = self._middle * span if not network.symmetric else network.forward.horizon / 2
         middle = network.potential + max(0.0, share)
@@ -61,12 +81,7 @@ class Labeller:
             if task.rigour == Rigour.EXACT:
                 surplus = 1 - 2 * forward_labels / self.labels_made
                 self._middle = min(0.9, max(0.1, self._middle + 0.1 * surplus))
-        best = _match(task, False, near, far, middle, wanted)
-        if spread:
-            best = np.append(
-                best, _match(task, False, near, far, middle, len(middle), by_head=True)
-            )
-        return _traced(task, best, near, far, False)
+        return Halves(near, far, middle)
 
     def label(
         self, task: Task, backward: bool, reach: Floats | None = None, ahead: Index | None = None

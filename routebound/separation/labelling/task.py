@@ -2,7 +2,8 @@
 
 import enum
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -53,9 +54,12 @@ class Task:
     threshold: float = 0.0
     rigour: Rigour = Rigour.EXACT
     most_labels: int = MOST_LABELS
+    within: Mapping[str, float] = field(default_factory=dict)
+    """A smaller `horizon` or `capacity`, in which to join the labels of the whole network."""
 
     def graph(self, backward: bool) -> Graph:
-        return self._backward if backward else self._forward
+        graph = self._backward if backward else self._forward
+        return graph._replace(**self.within) if self.within else graph  # type: ignore[arg-type]
 
     def extras(self, backward: bool) -> Extras | None:
         if (own := self.network.resources) is None:

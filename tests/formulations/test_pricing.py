@@ -1,0 +1,92 @@
+"""Exact pricing against every route, on enough stops for long fronts of labels."""
+
+import numpy as np
+import pytest
+
+from routebound import Instance, Routing, Vehicle
+from routebound.base.clock import Clock
+from routebound.engine import Duals
+from routebound.engine.pricing import price
+from routebound.formulations.routes import program as programs
+from routebound.formulations.routes.ascent import ascend, certify
+from routebound.formulations.routes.pricer import FleetPricer
+from routebound.problems.evaluator import is_feasible_route
+from routebound.problems.plan import Route
+from routebound.separation.labelling.labeller import Labeller
+
+SIZE, EXACT = 9, FleetPricer.stages - 1
+LIMITS = [
+    ({}, {}),
+    ({"deadline"}, {}),
+    ({"release", "deadline"}, {"max_duration": 34}),
+    ({"release", "deadline"}, {"max_duration": 40, "max_distance": 30, "max_stops": 4}),
+    ({"release", "max_ride"}, {}),
+]
+
+
+def three_sizes(seed):
+    """Times are metric, so that a route which breaks a limit cannot be mended by going on."""
+    rng, (columns, limits) = np.random.default_rng(seed), LIMITS[seed % len(LIMITS)]
+    release = rng.integers(0, 40, SIZE)
+    drawn = {
+        "release": release,
+        "deadline": release + rng.integers(15, 50, SIZE),
+        "max_ride": rng.integers(18, 30, SIZE),
+    }
+    drawn["release"][0], drawn["deadline"][0] = 0, 200
+    stops = Instance.from_coordinates(
+        10 * rng.random((SIZE, 2)),
+        demand=[0, *rng.integers(2, 6, SIZE - 1)],
+        service=np.full(SIZE, 2),
+        **{key: drawn[key] for key in columns},
+    )
+    fleet = [Vehicle(capacity=size, fixed_cost=size / 2, **limits) for size in (9, 15, 6)]
+    return Routing(stops, fleet=fleet)
+
+
+def every_route(rules, fleet, stops=()):
+    for stop in set(rules.clients.tolist()) - set(stops):
+        if is_feasible_route(rules, route := Route(fleet, (*stops, stop))):
+            yield route
+            yield from every_route(rules, fleet, route.stops)
+
+
+@pytest.mark.parametrize("seed", range(2 * len(LIMITS)))
+def test_each_fleet_gets_its_best_route_from_shared_labels_or_its_own(seed, monkeypatch):
+    monkeypatch.setattr(programs, "NEIGHBOURS", SIZE)
+    labellings, halves = [], Labeller.halves
+    monkeypatch.setattr(Labeller, "halves", lambda *given: labellings.append(1) or halves(*given))
+    rules, rng = three_sizes(seed).rules, np.random.default_rng(seed)
+    shared, apart = (programs.route_program(rules, cuts=False) for _ in range(2))
+    for pricer in apart.pricers:
+        pricer.family = None
+    columns = [list(map(shared.routes.column, every_route(rules, fleet))) for fleet in range(3)]
+    for _ in range(5):
+        rows = -3 * rng.random(len(shared.model.constraints))
+        rows[shared.routes.client_rows] = 16 * rng.random(SIZE - 1)
+        best = [min(0, *(c.cost - rows[c.rows].sum() for c in own)) for own in columns]
+        for program, searches in ((shared, 1), (apart, 3)):
+            labellings.clear()
+            duals = Duals(rows, (), np.zeros(0))
+            found = price(program, duals, EXACT, Clock())
+            assert [own.limit for own in found.priced] == pytest.approx(best)
+            assert found.least(found.reduced_costs(duals)) == pytest.approx(best)
+            assert len(labellings) == searches
+
+
+def test_with_no_time_for_a_shift_in_the_labels_the_bound_does_without_it(monkeypatch):
+    problem = three_sizes(2)
+    program = programs.route_program(problem.rules, cuts=False)
+    duals, _ = ascend(program, 40, Clock())
+    whole = certify(program, duals, Clock(), 1)
+    clock, label = Clock(), Labeller.label
+
+    def too_slow(labeller, task, *more, **keys):
+        task.stop[0] = bool(task.network.resources)
+        return label(labeller, task, *more, **keys)
+
+    monkeypatch.setattr(Labeller, "label", too_slow)
+    loose = certify(program, duals, clock, 1)
+    monkeypatch.undo()
+    assert 0.8 * whole.bound < loose.bound <= whole.bound
+    assert price(program, loose.certificate, EXACT, clock).bound >= loose.bound - 1e-6
