@@ -6,7 +6,9 @@ The parts, for --only, are: brute, classic, cordeau, roads, large and schools.
 import argparse
 import statistics
 import warnings
+from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 
 import pyvrp
 
@@ -25,6 +27,8 @@ LAST_DIGIT = 0.011
 
 
 class Bench:
+    parts = "brute", "classic", "cordeau", "roads", "large", "schools"
+
     def __init__(self, options: argparse.Namespace) -> None:
         self.options = options
 
@@ -44,38 +48,39 @@ class Bench:
         return result
 
     def folder(self, name: str, pattern: str, limit: float) -> list[routebound.Result]:
-        known = _published(name)
+        known = published(name)
         paths = sorted((harness.DATA / name).glob(pattern))
         paths = [path for path in paths if harness.chosen(path.stem, self.options.cases or ())]
         return [
-            self.solve(path.stem, _problem(path), limit, known.get(path.stem)) for path in paths
+            self.solve(path.stem, problem_in(path), limit, known.get(path.stem)) for path in paths
         ]
 
     def brute(self) -> None:
+        self.mixes(routing_cases.mix, routing_brute)
+
+    def mixes(self, mix: Callable[[int], dict], brute: ModuleType) -> None:
         wrong = []
         for seed in range(1000):
-            case = routing_cases.mix(seed)
+            case = mix(seed)
             result = routebound.solve(routing_cases.problem_of(case), time_limit=60, threads=1)
-            best, found = routing_brute.optimum(case), tuple(own.value for own in result.objectives)
+            best, found = brute.optimum(case), tuple(own.value for own in result.objectives)
             right = result.status == ("optimal" if best else "infeasible")
-            if not right or (
-                best and not best[0] == found == routing_brute.replay(case, result.routes)
-            ):
+            if not right or (best and not best[0] == found == brute.replay(case, result.routes)):
                 wrong.append(seed)
         figure = f"{1000 - len(wrong)} of 1,000 {wrong or ''}"
         harness.verdict("random mixes proved at the optimum of brute force", figure, not wrong)
 
     def classic(self) -> None:
-        _proved("hfvrp_classic: 24 of 40 in 60 s", self.folder("hfvrp_classic", "*.txt", 60), 24)
+        proved("hfvrp_classic: 24 of 40 in 60 s", self.folder("hfvrp_classic", "*.txt", 60), 24)
 
     def cordeau(self) -> None:
         results = self.folder("mdvrptw_cordeau", "pr*.txt", 60)
         small = [result for result in results if len(result.problem.rules.clients) <= 96]
-        _proved("mdvrptw_cordeau: proved in 60 s up to 96 clients", small, len(small))
-        _mean_gap("the rest", [r for r in results if len(r.problem.rules.clients) > 96], 0.03)
+        proved("mdvrptw_cordeau: proved in 60 s up to 96 clients", small, len(small))
+        mean_gap("the rest", [r for r in results if len(r.problem.rules.clients) > 96], 0.03)
 
     def roads(self) -> None:
-        _proved("road/dlp: all four in 300 s", self.folder("road/dlp", "*.txt", 300), 4)
+        proved("road/dlp: all four in 300 s", self.folder("road/dlp", "*.txt", 300), 4)
 
     def large(self) -> None:
         """The last column is PyVRP's own plan, from its own reading of the file."""
@@ -84,16 +89,18 @@ class Bench:
             for name in (n for n in names if harness.chosen(n, self.options.cases or ())):
                 path = harness.DATA / folder / f"{name}.vrp"
                 peer = _by_pyvrp(path, 30) / (100 if folder == "hfvrp_xh" else 1)
-                results.append(self.solve(name, _problem(path), 30, _published(folder)[name], peer))
+                results.append(
+                    self.solve(name, problem_in(path), 30, published(folder)[name], peer)
+                )
                 excesses.append((results[-1].objective or float("inf")) / peer - 1)
         figure = f"{statistics.mean(excesses):+.2%} in the mean, {max(excesses):+.2%} at worst"
         harness.verdict("plans within 0.3% of PyVRP's in 30 s", figure, max(excesses) <= 0.003)
-        _mean_gap("those ten", results, 0.05)
+        mean_gap("those ten", results, 0.05)
 
     def schools(self) -> None:
         """The published trips were found under limits that nobody has checked, so are no optima."""
         rows = harness.known_values("schoolbus_park/trips_per_school.csv")
-        results, published = [], []
+        results, theirs = [], []
         for row in (rows[at * len(rows) // SCHOOLS] for at in range(SCHOOLS)):
             stops = harness.DATA / "schoolbus_park" / row["instance"] / "Stops.txt"
             problem = routebound.Routing(
@@ -104,23 +111,23 @@ class Bench:
                 max_ride=float(row["max_ride_s"]),
             )
             name = ", ".join(row[key] for key in ("instance", "school", "max_ride_s"))
-            published.append(int(row["published_trips"]))
-            results.append(self.solve(name, problem, 10, None, published[-1]))
-        _proved("schoolbus_park: 95 of 100 in 10 s", results, 95)
-        pairs = [(r.objective, trips) for r, trips in zip(results, published, strict=True)]
+            theirs.append(int(row["published_trips"]))
+            results.append(self.solve(name, problem, 10, None, theirs[-1]))
+        proved("schoolbus_park: 95 of 100 in 10 s", results, 95)
+        pairs = [(r.objective, trips) for r, trips in zip(results, theirs, strict=True)]
         pairs = [(own, trips) for own, trips in pairs if own is not None]
-        own, theirs = map(sum, zip(*pairs, strict=True))
+        own, others = map(sum, zip(*pairs, strict=True))
         fewer, more = sum(a < b for a, b in pairs), sum(a > b for a, b in pairs)
         print(
-            f"{own} trips in {len(pairs)} cases, beside {theirs}: fewer in {fewer}, more in {more}"
+            f"{own} trips in {len(pairs)} cases, beside {others}: fewer in {fewer}, more in {more}"
         )
 
 
-def _problem(path: Path) -> routebound.Routing:
+def problem_in(path: Path) -> routebound.Routing:
     return routebound.Routing(routebound.read(path))
 
 
-def _published(folder: str) -> dict[str, float]:
+def published(folder: str) -> dict[str, float]:
     table = f"{folder}/best_known.csv"
     rows = harness.known_values(table) if (harness.DATA / table).exists() else []
     return {row["instance"]: float(row["value"]) for row in rows if row["value"]}
@@ -137,25 +144,25 @@ def _by_pyvrp(path: Path, seconds: float) -> float:
         return pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), collect_stats=False).cost() / 1000
 
 
-def _proved(target: str, results: list[routebound.Result], needed: int) -> None:
+def proved(target: str, results: list[routebound.Result], needed: int) -> None:
     times = [result.seconds for result in results if result.status == "optimal"]
     figure = f"{len(times)} of {len(results)}, median {statistics.median(times or [0]):.1f} s"
     harness.verdict(target, figure, len(times) >= needed)
 
 
-def _mean_gap(what: str, results: list[routebound.Result], most: float) -> None:
+def mean_gap(what: str, results: list[routebound.Result], most: float) -> None:
     mean = statistics.mean([1.0 if r.gap is None else r.gap for r in results] or [0.0])
     harness.verdict(f"a mean gap under {most:.0%} on {what}", f"{mean:.2%}", mean < most)
 
 
-def main() -> None:
-    options = harness.options(__doc__, cases="only the files named like these, with commas between")
+def main(kind: type[Bench], about: str, *to_compile: str) -> None:
+    options = harness.options(about, cases="only the files named like these, with commas between")
     options.cases = options.cases and options.cases.split(",")
-    bench = Bench(options)
+    bench = kind(options)
     cases.warm_up()
-    routebound.solve(_problem(harness.DATA / "mdvrptw_cordeau" / "pr01.txt"), time_limit=2)
-    parts = bench.brute, bench.classic, bench.cordeau, bench.roads, bench.large, bench.schools
-    for part in parts:
+    for name in to_compile:
+        routebound.solve(problem_in(harness.DATA / name), time_limit=2)
+    for part in (getattr(bench, name) for name in bench.parts):
         if harness.chosen(part.__name__, options.only):
             harness.header(part.__name__, "published", "plan", "bound", "gap", "seconds", "other")
             part()
@@ -164,4 +171,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(Bench, __doc__, "mdvrptw_cordeau/pr01.txt")

@@ -20,10 +20,10 @@ def objectives(case):
     return ["penalty", *names] if optional and not {"cost", "penalty"} & {*names} else names
 
 
-def optimum(case):
+def optimum(case, routes_by_stops=None):
     """The best values of the objectives, and a plan that has them. None if there is no plan."""
     names, fleet = objectives(case), case["fleet"]
-    routes = [_routes_by_stops(case, vehicle) for vehicle in fleet]
+    routes = [(routes_by_stops or _routes_by_stops)(case, vehicle) for vehicle in fleet]
 
     @cache
     def front(left, counts, total):
@@ -43,7 +43,7 @@ def optimum(case):
                         own = {values: ((kind, stops),) for values, stops in orders.items()}
                         rest = tuple(stop for stop in others if stop not in along)
                         found |= _joined(names, own, front(rest, fewer, total - 1))
-        return _undominated(found)
+        return undominated(found)
 
     counts = tuple(vehicle.get("count", inf) for vehicle in fleet)
     return min(front(tuple(case["stops"]), counts, case.get("vehicles", inf)).items(), default=None)
@@ -58,7 +58,7 @@ def value(case, plan, every_wait=False):
         for served in range(len(stops)):
             timetables = _extended(case, vehicle, stops[: served + 1], timetables, every_wait)
         fronts.append(_outcomes(case, vehicle, stops, timetables))
-    return _total(case, plan, fronts)
+    return total_of(case, plan, fronts)
 
 
 def replay(case, routes):
@@ -70,24 +70,24 @@ def replay(case, routes):
     for route in routes:
         kind = [vehicle["name"] for vehicle in case["fleet"]].index(route.vehicle)
         vehicle, stops = case["fleet"][kind], tuple(route.stops)
-        assert route.departure >= _earliest(case, vehicle), route
+        assert route.departure >= earliest_of(case, vehicle), route
         clock, here = route.departure, vehicle["start"]
         for stop, begins in zip(stops, route.arrivals, strict=True):
-            assert begins >= clock + _time(case, vehicle, here, stop), route
+            assert begins >= clock + leg_time(case, vehicle, here, stop), route
             assert any(opens <= begins <= closes for opens, closes in _windows(case, stop)), route
             clock, here = begins + _service(case, stop), stop
-        finish = clock + _time(case, vehicle, here, vehicle["end"])
+        finish = clock + leg_time(case, vehicle, here, vehicle["end"])
         assert route.duration == finish - route.departure, route
-        assert route.distance == _distance(case, vehicle, stops), route
+        assert route.distance == distance_of(case, vehicle, stops), route
         assert (route.start, route.end) == (vehicle["start"], vehicle["end"]), route
         plan.append((kind, stops))
         fronts.append(_outcomes(case, vehicle, stops, [(route.departure, *route.arrivals)]))
-    values = _total(case, plan, fronts)
+    values = total_of(case, plan, fronts)
     assert values is not None, routes
     return values
 
 
-def _total(case, plan, fronts):
+def total_of(case, plan, fronts):
     served = [stop for _, stops in plan for stop in stops]
     missed = [stop for stop in case["stops"] if stop not in served]
     kinds = [kind for kind, _ in plan]
@@ -100,7 +100,7 @@ def _total(case, plan, fronts):
         return None
     total = {_left_out(case, missed): ()}
     for outcomes in fronts:
-        total = _undominated(_joined(objectives(case), total, dict.fromkeys(outcomes, ())))
+        total = undominated(_joined(objectives(case), total, dict.fromkeys(outcomes, ())))
     return min(total, default=None)
 
 
@@ -120,7 +120,7 @@ def _joined(names, some, others):
     }
 
 
-def _undominated(found):
+def undominated(found):
     kept = {}
     for values in sorted(found):
         if not any(all(map(le, better, values)) for better in kept):
@@ -135,7 +135,7 @@ def _routes_by_stops(case, vehicle):
     def grow(stops, timetables):
         for stop in case["stops"]:
             longer = (*stops, stop)
-            if stop in stops or not _may_carry(case, vehicle, longer):
+            if stop in stops or not may_carry(case, vehicle, longer):
                 continue
             if later := _extended(case, vehicle, longer, timetables):
                 for values in _outcomes(case, vehicle, longer, later):
@@ -143,7 +143,7 @@ def _routes_by_stops(case, vehicle):
                 grow(longer, later)
 
     grow((), _departures(case, vehicle))
-    return {stops: _undominated(orders) for stops, orders in found.items()}
+    return {stops: undominated(orders) for stops, orders in found.items()}
 
 
 def _departures(case, vehicle):
@@ -151,14 +151,14 @@ def _departures(case, vehicle):
 
     Once every window has opened, to leave later or to wait gains nothing.
     """
-    earliest = _earliest(case, vehicle)
+    earliest = earliest_of(case, vehicle)
     return [(leaves,) for leaves in range(earliest, max(earliest, _last_opening(case)) + 1)]
 
 
 def _extended(case, vehicle, stops, timetables, every_wait=False):
     """The timetables of all but the last of the stops, continued to the last."""
     stop, here = stops[-1], stops[-2] if len(stops) > 1 else None
-    leg = _time(case, vehicle, here or vehicle["start"], stop)
+    leg = leg_time(case, vehicle, here or vehicle["start"], stop)
     leg += _service(case, here) if here else 0
     if leg == inf:
         return []
@@ -181,15 +181,15 @@ def _extended(case, vehicle, stops, timetables, every_wait=False):
 
 def _outcomes(case, vehicle, stops, timetables):
     """The route's values under each of the timetables that keeps the limits."""
-    distance = _distance(case, vehicle, stops)
-    home = _service(case, stops[-1]) + _time(case, vehicle, stops[-1], vehicle["end"])
+    distance = distance_of(case, vehicle, stops)
+    home = _service(case, stops[-1]) + leg_time(case, vehicle, stops[-1], vehicle["end"])
     too_far = distance == inf or distance > vehicle.get("max_distance", inf)
-    if too_far or home == inf or not _may_carry(case, vehicle, stops):
+    if too_far or home == inf or not may_carry(case, vehicle, stops):
         return set()
     rows = [case["stops"][stop] for stop in stops]
     services = [_service(case, stop) for stop in stops]
     legs = [(s, vehicle["end"]) if case["inbound"] else (vehicle["start"], s) for s in stops]
-    directs = [_time(case, vehicle, *leg) for leg in legs]
+    directs = [leg_time(case, vehicle, *leg) for leg in legs]
     max_rides, max_regrets = (
         [min(row.get(key, inf), case.get(key, inf)) for row in rows]
         for key in ("max_ride", "max_regret")
@@ -219,7 +219,7 @@ def _outcomes(case, vehicle, stops, timetables):
     return outcomes
 
 
-def _may_carry(case, vehicle, stops):
+def may_carry(case, vehicle, stops):
     rows = [case["stops"][stop] for stop in stops]
     ends = vehicle["start"], vehicle["end"]
     depot = next(filter(None, ends[::-1] if case["inbound"] else ends), None)
@@ -234,17 +234,17 @@ def _may_carry(case, vehicle, stops):
     )
 
 
-def _time(case, vehicle, here, there):
+def leg_time(case, vehicle, here, there):
     return 0 if None in (here, there) else vehicle.get("matrix", case["times"])[here][there]
 
 
-def _distance(case, vehicle, stops):
+def distance_of(case, vehicle, stops):
     nodes = [node for node in (vehicle["start"], *stops, vehicle["end"]) if node is not None]
     lengths = case.get("lengths") or vehicle.get("matrix", case["times"])
     return sum(lengths[nodes[leg]][nodes[leg + 1]] for leg in range(len(nodes) - 1))
 
 
-def _earliest(case, vehicle):
+def earliest_of(case, vehicle):
     return vehicle.get("earliest", case["depots"].get(vehicle["start"], {}).get("release", 0))
 
 

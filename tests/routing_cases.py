@@ -13,6 +13,7 @@ RULES = (
     *("count", "ends", "fixed_cost", "distance_cost", "time_cost", "earliest", "latest"),
     *("max_duration", "max_distance", "max_stops", "matrix"),
 )
+RIDES = ("pickup", "deliver_to", "reload", "breaks")
 
 
 def mix(seed, most_stops=6):
@@ -44,6 +45,62 @@ def mix(seed, most_stops=6):
     return case
 
 
+def rides_mix(seed, most_stops=4):
+    """A mix with pickups, pairs, reloads or breaks. Each comes alone in one seed of eight."""
+    random = Random(-1 - seed)
+    rules = {RIDES[seed % 8]} if seed % 8 < 4 else {*random.sample(RIDES, random.randint(2, 4))}
+    case = mix(seed, 3 if rules >= {"reload", "breaks"} else most_stops)  # for the brute force
+    stops, fleet = case["stops"], case["fleet"]
+    if rules - {"breaks"} and not any("demand" in keys.get("capacity", ()) for keys in fleet):
+        for keys in fleet:
+            keys["capacity"] = keys.get("capacity", {}) | {"demand": random.randint(5, 8)}
+    has_demand = random.random() < (0.4 if "deliver_to" in rules else 1)
+    for row in stops.values() if rules - {"breaks"} else ():
+        row["demand"] = row.get("demand", random.randint(0, 5)) * has_demand
+    carriers = list(stops) * ("pickup" in rules)
+    if "deliver_to" in rules:
+        carriers += _pair_up(random, case)
+    for row in map(stops.get, carriers):
+        row["pickup"] = random.randint(0, 5)
+        row |= {"pickup_seats": random.randint(0, 4)} if "seats" in row else {}
+    if "reload" in rules:
+        _let_reload(random, case)
+    for keys in fleet if "breaks" in rules else ():
+        opens = random.sample([random.randint(2, 14), random.randint(20, 26)], 1 + (seed % 3 == 0))
+        keys["breaks"] = [
+            {"duration": random.randint(1, 5), "earliest": at, "latest": at + random.randint(0, 5)}
+            for at in opens
+        ]
+    return case
+
+
+def _pair_up(random, case):
+    """Gives the first stops. Both of a pair have a penalty or neither, and a direct arc."""
+    stops = case["stops"]
+    order = random.sample(list(stops), len(stops))
+    pairs = list(zip(order[::2], order[1::2], strict=False))[: random.choice([1, 3, 3])]
+    matrices = [case["times"], case.get("lengths"), *(keys.get("matrix") for keys in case["fleet"])]
+    for first, second in pairs:
+        stops[first]["deliver_to"] = second
+        if "penalty" in stops[first] | stops[second]:
+            stops[first].setdefault("penalty", 0)
+            stops[second].setdefault("penalty", 0)
+        for matrix in filter(None, matrices):
+            matrix[first][second] = min(matrix[first][second], 12)
+    return [first for first, _ in pairs]
+
+
+def _let_reload(random, case):
+    for keys in case["fleet"][: random.randint(1, 3)]:
+        has_home = keys["end" if case["inbound"] else "start"] and random.random() < 0.5
+        keys["reload"] = True if has_home else [random.choice(list(case["depots"]))]
+        keys["count"] = 1
+    for row in case["depots"].values():
+        row["service"] = random.randint(0, 3)
+    for row in case["stops"].values() if not case["inbound"] and random.random() < 0.4 else ():
+        row["goods_ready"] = random.choice([0, random.randint(0, 16)])
+
+
 def problem_of(case):
     """The case as a `Routing` problem."""
     ids, rows = list(case["times"]), case["depots"] | case["stops"]
@@ -67,12 +124,15 @@ def problem_of(case):
         ids=ids,
         depots=tuple(case["depots"]),
         lengths=square(case.get("lengths")),
-        columns={"seats": column("seats", 0)} if column("seats", 0) else {},
+        columns={key: column(key, 0) for key in ("seats", "pickup_seats") if column(key, 0)},
+        deliver_to={node: row["deliver_to"] for node, row in rows.items() if "deliver_to" in row},
         weight=column("weight", 1),
         windows=listed("windows"),
         skills=listed("skills"),
         allowed_depots=listed("depots"),
-        **{key: column(key, 0) for key in ("demand", "service", "release")},
+        **{
+            key: column(key, 0) for key in ("demand", "service", "release", "pickup", "goods_ready")
+        },
         **{key: column(key, inf) for key in ("deadline", "penalty", "max_ride", "max_regret")},
     )
     return Routing(

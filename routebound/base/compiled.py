@@ -1,5 +1,8 @@
 """Compiling hot loops with numba."""
 
+import inspect
+import sys
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -16,7 +19,8 @@ uncached: list[str] = []
 def kernel(function: Function) -> Function:
     """Compile on first use, without the GIL, and keep the result on disk if that is possible.
 
-    The disk cache does not notice a change in another file, so a kernel's callees share its file.
+    The disk cache notices a change in the files of its own folder from which it imports functions
+    or classes, and in no others.
     """
     return _cached(function)
 
@@ -38,6 +42,11 @@ def _cached(function: Function, **more: bool) -> Function:
 class _DispensableCache(FunctionCache):
     """A damaged file or a full disk costs a compilation. numba's own cache raises an error."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        file = self._cache_file
+        file._source_stamp = file._source_stamp, _imported(function.__module__)
+
     def load_overload(self, signature: Any, target: Any) -> Any:
         try:
             return super().load_overload(signature, target)
@@ -55,6 +64,16 @@ class _DispensableCache(FunctionCache):
     def _forget(self) -> None:
         with suppress(OSError):
             self.flush()
+
+
+def _imported(module: str) -> tuple[int, ...]:
+    """Checksums of the modules in its folder that a module draws on, directly or not."""
+    folder, found = module.rpartition(".")[0], [module]
+    for name in found if folder else ():
+        homes = (getattr(own, "__module__", None) for own in vars(sys.modules[name]).values())
+        near = (own for own in homes if isinstance(own, str) and own.rpartition(".")[0] == folder)
+        found += sorted(set(near).difference(found))
+    return tuple(zlib.crc32(inspect.getsource(sys.modules[name]).encode()) for name in found[1:])
 
 
 def inlined(function: Function) -> Function:

@@ -17,7 +17,7 @@ def plot(
     ],
     views: Annotated[
         list[str] | None,
-        typer.Option("--view", help="routes, fractional, stops or bounds. Default: all."),
+        typer.Option("--view", help="routes, fractional, stops, loads or bounds. Default: all."),
     ] = None,
 ) -> None:
     """Draw a result, or export its routes for drivers or a mapping tool. Options may repeat."""

@@ -29,17 +29,19 @@ def summary(result: "Result") -> str:
 
 def _plan(result: "Result") -> Iterator[str]:
     from routebound.problems.clock_times import clock_text
-    from routebound.report.calls import calls, is_general, left_out
+    from routebound.report.calls import calls, is_general, left_out, loads_vary
 
     shown = clock_text if result.clock_times else _brief
     for position, route in enumerate(result.routes, start=1):
         general = is_general(result) and route.departure is not None
-        yield f"Route {position}: {_facts(route, general)}"
+        made = calls(result, route)
+        count = sum(call.action == "stop" for call in made)
+        yield f"Route {position}: {_facts(route, count, general)}"
         places = [
-            f"{call.name} ({shown(call.arrival)})"
+            call.text(shown, loads_vary(result))
             if general or call.action in ("stop", "reload")
             else call.name
-            for call in calls(result, route)
+            for call in made
         ]
         # Break lines between stops only.
         chain = " > ".join(place.replace(" ", "\0") for place in places)
@@ -56,8 +58,7 @@ def _plan(result: "Result") -> Iterator[str]:
         yield f"The set chosen from each group, counting from 0: {list(result.sets)}"
 
 
-def _facts(route: "RouteRecord", general: bool) -> str:
-    count = sum(stop != route.depot for stop in route.stops)
+def _facts(route: "RouteRecord", count: int, general: bool) -> str:
     facts = [f"{count} stop{'s' * (count != 1)}", f"length {_brief(route.length)}"]
     if general:
         distance = f"distance {_brief(route.distance or 0)}"

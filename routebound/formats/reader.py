@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from routebound.base.errors import InputError
-from routebound.formats import chao, cordeau, golden, osrm, park, road, solomon, stops
+from routebound.formats import chao, cordeau, golden, osrm, park, requests, road, solomon, stops
 from routebound.formats.draft import Draft
 from routebound.formats.keywords import has_keywords
 from routebound.formats.lines import split_lines
@@ -95,6 +95,10 @@ def _parse(text: str, suffix: str, options: Options) -> Draft:
         return cordeau.parse_cordeau(lines, has_suffix=bool(suffix))
     if golden.is_golden(lines):
         return golden.parse_golden(lines)
+    if requests.is_li_lim(lines):
+        return requests.parse_li_lim(lines)
+    if requests.is_ropke(lines):
+        return requests.parse_ropke(lines)
     if road.is_dlp(lines):
         return road.parse_dlp(lines)
     return stops.parse_stops(text, options)

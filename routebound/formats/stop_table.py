@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,9 @@ from routebound.formats.tables.times import Times, read_times
 from routebound.formats.tables.window_column import WindowColumn, read_windows
 from routebound.problems.account import Account, Doubt
 from routebound.problems.clock_times import DAY, clock_text
-from routebound.problems.instance import PER_NODE, check_size
+from routebound.problems.instance import PER_NODE, check_size, pair_faults
 
-_IF_EMPTY = {"service": 0.0, "release": 0.0} | dict.fromkeys(
+_IF_EMPTY = dict.fromkeys(("service", "release", "pickup", "goods_ready"), 0.0) | dict.fromkeys(
     ("deadline", "max_regret", "max_ride", "penalty"), math.inf
 )
 """Any other amount may be left empty only in a row that is no stop."""
@@ -46,6 +47,7 @@ class StopTable:
             "columns": self._further_columns(),
             "windows": {ids[row]: own for row, own in self._windows.windows.items()},
             "skills": self._skills(),
+            "deliver_to": {} if self._pair_doubt else self._pairs,
             "clock_times": self._times.are_clock_times,
         }
         stated |= {key: self._amounts(key) for key in PER_NODE if any(table.texts(key))}
@@ -150,6 +152,34 @@ class StopTable:
         texts = zip(self._labels, self.table.texts("skills"), strict=False)
         return {label: text for label, text in texts if text.casefold() not in _NO_SKILLS}
 
+    @cached_property
+    def _pairs(self) -> dict[str, str]:
+        known, texts = (
+            set(self._labels),
+            zip(self._labels, self.table.texts("deliver_to"), strict=False),
+        )
+        return {
+            label: text if text in known else cells.as_labels([text])[0]
+            for label, text in texts
+            if text not in ("", "-")
+        }
+
+    @cached_property
+    def _pair_doubt(self) -> Doubt | None:
+        """The column may hold addresses, which is no fault in a kind without pairs."""
+        table, known = self.table, set(self._labels)
+        faults = [
+            (stop, f"names {quoted(other)}, which is no id in the table; give the id of a stop")
+            for stop, other in self._pairs.items()
+            if other not in known
+        ]
+        for stop, fault in (*faults, *pair_faults(self._pairs)):
+            place = table.place(self._labels.index(stop), "deliver_to")
+            dismissal = table.options.pasted([table.title("deliver_to")])
+            text = f"{place} {fault}. To plan without this column, set {dismissal}"
+            return Doubt(text, ("deliver_to",), stops=True)
+        return None
+
     def _amounts(self, key: str) -> Floats:
         table, times = self.table, self._times.values
         values = times[key] if key in times else table.numbers(table.positions[key])
@@ -207,8 +237,13 @@ class StopTable:
         table = self.table
         yield from self._times.doubts
         yield from self._windows.doubts
+        yield from filter(None, [self._pair_doubt])
+        collects = {*self._pairs, *self._pairs.values()}
+        collects.update(compress(self._labels, table.texts("pickup")))
         for key in (key for key in PER_NODE if key not in _IF_EMPTY and any(table.texts(key))):
             for row in (row for row, text in enumerate(table.texts(key)) if not text):
+                if key == "demand" and self._labels[row] in collects:
+                    continue
                 text = f"{table.place(row, key)} is empty; give a number of at least 0"
                 yield Doubt(text, (f"node:{self._labels[row]}",), stops=True)
         yield from leftovers.doubts(table, self._is_depot, self._marks[1])

@@ -40,6 +40,10 @@ _AMOUNTS = {
 }
 _NODE_SECTIONS = ("NODE_COORD", "DISPLAY_DATA", *_AMOUNTS, "TIME_WINDOW")
 _WINDOW = ("release", "deadline")
+_BOTH_WAYS = "PICKUP_AND_DELIVERY"
+_TYPES_WITH_PICKUPS = ("VRPSPD", "VRPSPDTW", "VRPMPD", "VRPMPDTW", "MVRPB")
+"""In the last three, which differ only in name, a stop mostly has one of the two loads."""
+_NO_DEADLINE, _NO_DISTANCE = 10_000_000, 999_999
 _TOUR_SECTIONS = ("TOUR", "NODE_SEQUENCE")
 _REMARKS = {"COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "TSPSOL", "BEST_KNOWN", "OPTIMUM"}
 _UNIT_KEYS = ("EDGE_WEIGHT_UNIT_OF_MEASUREMENT", "EDGE_WEIGHT_UNIT")
@@ -93,9 +97,34 @@ def parse_tsplib(lines: list[Line]) -> Draft:
             )
         )
     draft = replace(draft, stated=stated | draft.stated)
+    if kind.text in _TYPES_WITH_PICKUPS and _BOTH_WAYS in file.sections:
+        draft = _with_pickups(draft, _lines_by_node(file.sections[_BOTH_WAYS], ids))
+    if "RELEASE_TIME" in file.sections and kind.text in vehicle_sections.DIALECTS:
+        times = records(_lines_by_node(file.sections["RELEASE_TIME"], ids), "release time")
+        more = {"goods_ready": times[:, 0], "in_fleet": ("release_time",)}
+        draft = replace(draft, stated=draft.stated | more)
     return vehicle_sections.with_vehicles(
         vehicle_sections.in_dialect(draft, whole, kind.text), whole
     )
+
+
+def _with_pickups(draft: Draft, lines: list[Line]) -> Draft:
+    """Helsgaun's section. `SCALE` only tells his solver how finely to round."""
+    names = "demand", *_WINDOW, "service", "pickup", "delivery"
+    table, stated = dict(zip(names, records(lines, *names).T, strict=True)), dict(draft.stated)
+    check_windows(lines, table["release"], table["deadline"])
+    stated |= {"demand": table["delivery"], "pickup": table["pickup"]}
+    stated |= {"service": table["service"]} if table["service"].any() else {}
+    obeyed = ("vrpspd", "scale", _BOTH_WAYS.lower())
+    stated["in_fleet"] = tuple(name for name in stated["unsupported"] if name in obeyed)
+    if table["release"].any() or (table["deadline"] != _NO_DEADLINE).any():
+        stated |= {name: table[name] for name in _WINDOW}
+    else:
+        draft = draft.noting(f"A deadline of {_NO_DEADLINE} is this format's way to state none.")
+    if stated.get("max_length") == _NO_DISTANCE:
+        del stated["max_length"]
+        draft = draft.noting(f"A DISTANCE of {_NO_DISTANCE} is this format's way to state none.")
+    return replace(draft, stated=stated)
 
 
 def read_tour(path: PathLike) -> tuple[NodeId, ...]:
@@ -126,7 +155,8 @@ def _listed(section: list[Line]) -> list[tuple[Line, str]]:
 
 def _ids(file: Keywords) -> tuple[NodeId, ...]:
     """Numbered nodes are put in order, which is the order of an explicit matrix too."""
-    sections = [file.sections[name] for name in _NODE_SECTIONS if name in file.sections]
+    names = (*_NODE_SECTIONS, _BOTH_WAYS, "RELEASE_TIME")
+    sections = [file.sections[name] for name in names if name in file.sections]
     dimension = file.keys.pop("DIMENSION", None)
     if dimension is not None:
         size = dimension.size(dimension.text, "DIMENSION")

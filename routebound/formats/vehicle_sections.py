@@ -24,8 +24,10 @@ _AMOUNTS = {
 }
 """Each may be a section, or a key that holds for all vehicles."""
 _DEPOT, _CLIENTS = "VEHICLES_DEPOT", "VEHICLES_ALLOWED_CLIENTS"
+_RELOAD = "VEHICLES_RELOAD_DEPOT"
+_OF_NODES = (_DEPOT, _CLIENTS, _RELOAD)
 _COSTS = ("fixed_cost", "distance_cost")
-_ROUNDINGS = {"HFVRP": "exact", "SDVRPTW": "thousandths", "PCVRPTW": "tenths"}
+_ROUNDINGS = {"HFVRP": "exact", "SDVRPTW": "thousandths", "PCVRPTW": "tenths", "MTVRPTWR": "tenths"}
 DIALECTS = frozenset(_ROUNDINGS)
 
 
@@ -47,7 +49,7 @@ def in_dialect(draft: Draft, file: Keywords, kind: str) -> Draft:
 
 def with_vehicles(draft: Draft, file: Keywords) -> Draft:
     """Add the file's fleet. A fault in it is a doubt, so that `ignore` can still lift it."""
-    present = [name for name in (*_AMOUNTS, _DEPOT, _CLIENTS) if name in file.sections]
+    present = [name for name in (*_AMOUNTS, *_OF_NODES) if name in file.sections]
     present += [name for name in _AMOUNTS if name in file.keys and name != "CAPACITY"]
     own = {"other_capacity" if name == "CAPACITY" else name.lower() for name in present}
     names = tuple(name for name in draft.stated["unsupported"] if name in own)
@@ -79,7 +81,7 @@ def _rows(file: Keywords, stated: dict[str, Any]) -> list[dict[str, Any]]:
     for name, key in _AMOUNTS.items():
         if line := file.keys.get(name):
             shared[key] = min(line.amount(line.text, name), shared.get(key) or np.inf)
-    sections = {n: file.sections[n] for n in (*_AMOUNTS, _DEPOT, _CLIENTS) if n in file.sections}
+    sections = {n: file.sections[n] for n in (*_AMOUNTS, *_OF_NODES) if n in file.sections}
     if not sections:
         homes = stated["depots"] if len(stated["depots"]) > 1 else (None,)
         return [shared | {"start": home, "count": None} for home in homes]
@@ -94,7 +96,10 @@ def _rows(file: Keywords, stated: dict[str, Any]) -> list[dict[str, Any]]:
             nodes = list(map(node_label, line.expect("depot") if name == _DEPOT else line.words))
             for node in (node for node in nodes if node not in known):
                 raise line.fault(f"{name}_SECTION names node {node}, which is unknown; correct it")
-            row |= {"start": nodes[0]} if name == _DEPOT else {"skills": frozenset(nodes)}
+            if name == _RELOAD:
+                row["reload"] = tuple(nodes)
+            else:
+                row |= {"start": nodes[0]} if name == _DEPOT else {"skills": frozenset(nodes)}
     return rows
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.problems.account import Doubt, listed
-from routebound.problems.keys import RoutingKeys
+from routebound.problems.keys import FOR_ROUTING, RoutingKeys
+from routebound.problems.pairing import pickup_titles
 from routebound.problems.rules import Rules
 
 _LONG_TRIP = 240
@@ -24,13 +25,15 @@ def doubts(keys: RoutingKeys, rules: Rules) -> tuple[Doubt, ...]:
     settled |= set() if _loads(rules) else {"capacity"}
     settled |= {"windows"} if "time_window" in keys.ignore else set()
     settled |= {"fleet"} if keys.fleet else set()
+    settled |= set() if keys.kind == "routing" else {"deliver_to"}
     settled |= {"matrices"} if any(v.matrix is not None for v in keys.fleet or ()) else set()
-    columns = {*_limited(keys, rules), _weights(keys, rules)}
+    columns = {*_limited(keys, rules), _weights(keys, rules), *_pickup_columns(keys, rules)}
     settled |= {"depots"} if keys.fleet and not keys.instance.default_depot else set()
     return (
         *keys.instance.account.unsettled(settled, columns),
         *_about_times(keys, rules),
         *_about_the_fleet(keys),
+        *_about_other_kinds(keys),
         *_about_loads(keys, rules, others),
         *_about_split_stops(rules),
     )
@@ -41,7 +44,8 @@ def reading(keys: RoutingKeys, rules: Rules) -> Iterator[str]:
     account, weights = keys.instance.account, _weights(keys, rules)
     stops = len(rules.clients) - len(rules.copies)
     ends = [fleet.end for fleet in rules.fleets if keys.fleet and fleet.end is not None]
-    depots = [rules.ids[at] for at in dict.fromkeys([*rules.depots, *ends]) if at != rules.nowhere]
+    places = dict.fromkeys([*rules.depots, *ends, *rules.stations])
+    depots = [rules.ids[at] for at in places if at != rules.nowhere]
     reason = (
         ""
         if _names_depots(keys, rules) or not account.depot_reason
@@ -50,12 +54,15 @@ def reading(keys: RoutingKeys, rules: Rules) -> Iterator[str]:
     homes = f"the depot{'s' * (len(depots) > 1)} {listed(depots)}{reason}" if depots else "no depot"
     yield f"Read {account.source or 'the instance'}: {stops} stop{'s' * (stops != 1)}, and {homes}."
     yield from account.lines
+    if rules.pairs:
+        yield f"Pairs: {len(rules.pairs)}, each served in order by one vehicle."
     if (loads := _loads(rules)) not in ([], ["demand"]):
         yield f"Loads: {listed(loads)}."
     for title in account.left_out:
         if title.casefold() == weights:
             yield f"Weights: {title}."
-    further = [title for title in account.left_out if title.casefold() not in (weights, *loads)]
+    used = weights, *loads, *_pickup_columns(keys, rules)
+    further = [title for title in account.left_out if title.casefold() not in used]
     if left_out := [*further, *_idle(keys, rules)]:
         yield f"Left out: {listed(left_out, 40)}."
     if keys.ignore:
@@ -97,6 +104,11 @@ def _limited(keys: RoutingKeys, rules: Rules) -> set[str]:
     return {*_loads(rules), *same}
 
 
+def _pickup_columns(keys: RoutingKeys, rules: Rules) -> list[str]:
+    is_read = keys.kind == "routing" and "pickup" not in keys.ignore
+    return [title for name in _loads(rules) for title in pickup_titles(name) if is_read]
+
+
 def _weights(keys: RoutingKeys, rules: Rules) -> str:
     """The column by which the stops are weighed, if they are."""
     weighs = any(costs.waiting is not None for costs in (rules.costs, *rules.then))
@@ -110,6 +122,8 @@ def _idle(keys: RoutingKeys, rules: Rules) -> Iterator[str]:
         yield "demand (each stop counts as 1)"
     elif instance.demand is not None and "demand" not in used:
         yield "demand (no capacity limits it)"
+    if keys.stated("pickup") is not None and not _loads(rules):
+        yield "pickup (no capacity limits it)"
     if instance.weight is not None and "weight" not in used:
         yield "weight (not in this objective)"
     is_counted = rules.costs.prize is not None or rules.optional is not None or "prize" in used
@@ -168,6 +182,16 @@ def _about_the_fleet(keys: RoutingKeys) -> Iterator[Doubt]:
         )
 
 
+def _about_other_kinds(keys: RoutingKeys) -> Iterator[Doubt]:
+    is_lifted = keys.kind == "routing" or not set(keys.instance.unsupported).isdisjoint(keys.ignore)
+    for name in () if is_lifted else FOR_ROUTING:
+        if name not in keys.ignore and np.any(getattr(keys.instance, name)):
+            yield Doubt(
+                f"{name} was left out, which kind '{keys.kind}' does not obey; set kind = "
+                f'"routing", or to accept that, set ignore = {json.dumps([*keys.ignore, name])}'
+            )
+
+
 def _about_loads(keys: RoutingKeys, rules: Rules, others: list[int]) -> Iterator[Doubt]:
     """Loads where no vehicle calls, and stops that lack one. The reading has seen to `demand`."""
     instance, columns = keys.instance, _load_columns(keys, rules)
@@ -188,7 +212,8 @@ def _about_loads(keys: RoutingKeys, rules: Rules, others: list[int]) -> Iterator
                     f"{values[node]:g}; set that to 0, and list any load there as a stop of its own"
                 )
     stops = rules.clients[rules.clients < len(instance)]
-    has_load = np.any([values[stops] > 0 for values in columns.values()], axis=0)
+    amounts = *columns.values(), *rules.pickups
+    has_load = np.any([values[stops] > 0 for values in amounts], axis=0) | rules.is_paired[stops]
     for name, values in columns.items():
         is_usual = 3 * (values[stops] > 0).sum() > 2 * len(stops)
         for stop in stops[np.isnan(values[stops]) & ~has_load & is_usual]:

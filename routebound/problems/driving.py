@@ -1,41 +1,77 @@
 """One route by itself: its times and loads, its cost, and the rules that it breaks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
 
 from routebound.base.tolerances import ROUND_OFF, loosened
-from routebound.problems.plan import Route, Schedule
+from routebound.problems.cargo import on_board
+from routebound.problems.moments import next_opening
+from routebound.problems.plan import Rest, Route, Schedule
 from routebound.problems.rules import Costs, Fleet, Rules
 
 
 def drive_from(rules: Rules, route: Route, departure: float) -> Schedule:
-    """The times and loads along a route whose vehicle leaves at this moment."""
-    fleet = rules.fleets[route.fleet]
+    """A route whose vehicle leaves at this moment, waits only where it must, and takes no break."""
+    fleet, ready = rules.fleets[route.fleet], trips_ready(rules, route)
     travel, here, time = rules.travel_of(fleet), fleet.depot, departure
-    length = load = peak = 0.0
     arrivals = []
-    for stop in route.stops:
-        leg = float(travel[here, stop])
-        length += leg
-        time = max(time + leg, float(rules.release[stop]))
-        if stop in rules.windows:
-            still_open = (a for a, b in rules.windows_of(stop) if time <= loosened(b))
-            time = max(time, next(still_open, time))
+    for at, stop in enumerate(route.stops):
+        time, stay = time + float(travel[here, stop]), rules.stay_at(stop)
+        if stop in rules.windows or stop in rules.stations:
+            time = next_opening(rules.windows_of(stop), max(time, ready.get(at, 0.0) - stay))
+        else:
+            time = max(time, float(rules.release[stop]))
         arrivals.append(time)
-        time += float(rules.service[stop])
-        load = 0.0 if stop == fleet.depot else load + float(rules.demand[stop])
-        peak = max(peak, load)
-        here = stop
-    last_leg = 0.0 if fleet.end is None else float(travel[here, fleet.end])
-    distance = length = length + last_leg
-    if rules.lengths is not None and rules.lengths is not travel:
-        nodes = [fleet.depot, *route.stops, *([] if fleet.end is None else [fleet.end])]
-        distance = float(rules.lengths[nodes[:-1], nodes[1:]].sum())
-    loads = tuple(float(own[list(route.stops)].sum()) for own in rules.loads)
-    distance *= rules.length_scale
+        here, time = stop, time + stay
+    finish = time + (0.0 if fleet.end is None else float(travel[here, fleet.end]))
+    return scheduled(rules, route, departure, arrivals, finish)
+
+
+def scheduled(
+    rules: Rules,
+    route: Route,
+    departure: float,
+    arrivals: Sequence[float],
+    finish: float,
+    rests: Sequence[Rest] = (),
+) -> Schedule:
+    """A route at these times, with its lengths and loads."""
+    fleet, stops = rules.fleets[route.fleet], list(route.stops)
+    nodes = np.array([fleet.depot, *stops, *([] if fleet.end is None else [fleet.end])])
+    travel, lengths, legs = rules.travel_of(fleet), rules.lengths_of(fleet), (nodes[:-1], nodes[1:])
+    length = float(sum(travel[legs].tolist()))
+    distance = rules.length_scale * (length if lengths is travel else float(lengths[legs].sum()))
+    if rules.pickups or rules.stations:
+        load, *loads = on_board(rules, route).max(axis=1).tolist()
+    else:
+        load, *loads = (float(sum(own[stops].tolist())) for own in (rules.demand, *rules.loads))
     return Schedule(
-        route, tuple(arrivals), length, time + last_leg, peak, departure, distance, loads
+        route, tuple(arrivals), length, finish, load, departure, distance, (*loads,), (*rests,)
     )
+
+
+def trips_ready(rules: Rules, route: Route) -> dict[int, float]:
+    """When each trip's goods are ready, by the position of its reload, or -1 for the first."""
+    ready: dict[int, float] = {}
+    if rules.ready is not None:
+        trip = -1
+        for at, stop in enumerate(route.stops):
+            trip = at if stop in rules.stations else trip
+            ready[trip] = max(ready.get(trip, 0.0), float(rules.ready[stop]))
+    return ready
+
+
+def rides(rules: Rules, schedule: Schedule) -> list[tuple[float, float]]:
+    """By call: when its ride begins and ends. Both stops of a pair have the pair's."""
+    stops = schedule.route.stops
+    found = [(schedule.departure, arrival) for arrival in schedule.arrivals]
+    for first, second in _whole_pairs(rules, stops):
+        leaves = schedule.arrivals[first] + float(rules.service[stops[first]])
+        found[first] = found[second] = leaves, schedule.arrivals[second]
+    return found
 
 
 def route_cost(rules: Rules, schedule: Schedule, costs: Costs | None = None) -> float:
@@ -68,6 +104,7 @@ def route_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
         yield "it uses an arc that does not exist"
         return
     yield from _stop_faults(rules, fleet, schedule)
+    yield from _pair_faults(rules, fleet, schedule) if rules.pairs else ()
     loads = zip((schedule.load, *schedule.loads), (fleet.capacity, *fleet.capacities), strict=True)
     for name, (load, capacity) in zip(rules.load_names, loads, strict=True):
         if load > loosened(capacity):
@@ -79,8 +116,12 @@ def route_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
         yield _overtime(rules, fleet, schedule)
     if schedule.distance > loosened(fleet.max_distance):
         yield f"distance {schedule.distance:.10g} exceeds max_distance {fleet.max_distance:.10g}"
-    if (count := sum(stop != fleet.depot for stop in schedule.route.stops)) > fleet.max_stops:
+    if (
+        count := sum(stop not in rules.stations for stop in schedule.route.stops)
+    ) > fleet.max_stops:
         yield f"its {count} stops exceed max_stops {fleet.max_stops:g}"
+    if rules.stations or rules.ready is not None or fleet.breaks:
+        yield from _pause_faults(rules, fleet, schedule)
 
 
 def vehicle_text(rules: Rules, fleet: Fleet) -> str:
@@ -93,7 +134,7 @@ def vehicle_text(rules: Rules, fleet: Fleet) -> str:
 def _stop_faults(rules: Rules, fleet: Fleet, schedule: Schedule) -> Iterator[str]:
     for stop, arrival in zip(schedule.route.stops, schedule.arrivals, strict=True):
         name = rules.ids[stop]
-        if not (fleet.serves[stop] or (rules.reload and stop == fleet.depot)):
+        if not (fleet.serves[stop] or stop in fleet.reloads):
             yield f"{vehicle_text(rules, fleet)} may not stop at {name}"
         elif arrival > loosened(due := rules.windows_of(stop)[-1][1]):
             yield f"stop {name} {_lateness(rules, stop, arrival, due)}"
@@ -113,19 +154,59 @@ def _overtime(rules: Rules, fleet: Fleet, schedule: Schedule) -> str:
 
 
 def _lateness(rules: Rules, stop: int, arrival: float, due: float) -> str:
-    stay = rules.service[stop] if rules.mirrored else 0.0
+    stay = rules.stay_at(stop) if rules.mirrored else 0.0
     needed, limit = (rules.moment_text(time + stay) for time in (arrival, due))
     if rules.mirrored:
         return f"would have to be served at {needed}, before its limit of {limit}"
     return f"is reached at {needed}, after its limit of {limit}"
 
 
+def _whole_pairs(rules: Rules, stops: Sequence[int]) -> list[tuple[int, int]]:
+    """The positions of the pairs that a route has in their order."""
+    places = {stop: at for at, stop in enumerate(stops)} if rules.pairs else {}
+    found = ((at, places.get(rules.pairs.get(stop, -1), -1)) for stop, at in places.items())
+    return [(first, second) for first, second in found if first < second]
+
+
+def _pair_faults(rules: Rules, fleet: Fleet, schedule: Schedule) -> Iterator[str]:
+    stops, spans = schedule.route.stops, rides(rules, schedule)
+    whole = _whole_pairs(rules, stops)
+    astray = set(stops).difference(stops[at] for pair in whole for at in pair)
+    for pair in (pair for pair in rules.pairs.items() if not astray.isdisjoint(pair)):
+        first, second = (rules.ids[stop] for stop in pair[:: -1 if rules.inbound else 1])
+        yield f"the pickup at {first} must be dropped at {second}, later on the same route"
+    for at, later in whole if fleet.pair_ride is not None else ():
+        (leaves, arrives), most = spans[at], fleet.pair_ride[stops[later]]  # type: ignore[index]
+        if arrives > loosened(leaves + most):
+            ends = f"{rules.ids[stops[at]]} and {rules.ids[stops[later]]}"
+            ride = f"{arrives - leaves:.10g}"
+            yield f"the ride between {ends} takes {ride}, over its limit of {most:.10g}"
+
+
+def _pause_faults(rules: Rules, fleet: Fleet, schedule: Schedule) -> Iterator[str]:
+    route = schedule.route
+    is_reload = [True, *(stop in rules.stations for stop in route.stops), True]
+    if route.stops and not rules.is_plain and any(map(all, pairwise(is_reload))):
+        yield "a reload must come between two stops"
+    for at, ready in trips_ready(rules, route).items():
+        leaves = (
+            schedule.arrivals[at] + rules.stay_at(route.stops[at])
+            if at >= 0
+            else schedule.departure
+        )
+        if ready > loosened(leaves):
+            yield f"it sets out before its goods are ready, at {rules.moment_text(ready)}"
+    taken = {rest.pause for rest in schedule.rests}
+    for at, pause in enumerate(fleet.breaks):
+        if at not in taken and pause.is_due(schedule.departure, schedule.finish):
+            yield f"its break of {pause.duration:g} is due, and no timetable has room for it"
+
+
 def _worst_regret(rules: Rules, schedule: Schedule) -> float:
-    fleet, stops = rules.fleets[schedule.route.fleet], list(schedule.route.stops)
-    due = schedule.departure + rules.travel_of(fleet)[fleet.depot, stops]
+    stops, direct = schedule.route.stops, rules.direct_of(rules.fleets[schedule.route.fleet])
     late = (
-        time - own
-        for time, own in zip(schedule.arrivals, due, strict=True)
-        if time > own * (1 + ROUND_OFF)
+        arrives - (leaves + direct[stop])
+        for stop, (leaves, arrives) in zip(stops, rides(rules, schedule), strict=True)
+        if arrives > (leaves + direct[stop]) * (1 + ROUND_OFF) and stop not in rules.stations
     )
     return float(max(late, default=0.0))

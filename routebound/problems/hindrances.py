@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,9 +28,15 @@ def least_use(rules: Rules, fleet: Fleet, legs: Floats, stay: Floats) -> tuple[F
     """By node: the least of something that a route uses before it, and from there on."""
     legs = legs + stay[:, None]
     through = fleet.serves.copy()
-    through[fleet.depot] = rules.reload
+    through[list(fleet.reloads)] = True
     before = shortest_from(legs, fleet.depot, through)
     return before, stay if fleet.end is None else shortest_from(legs.T, fleet.end, through)
+
+
+def since_loading(rules: Rules, fleet: Fleet) -> Floats:
+    """By node: the least time from the start of a trip."""
+    legs = rules.travel_of(fleet) + rules.service[:, None]
+    return np.min([shortest_from(legs, node) for node in (fleet.depot, *fleet.reloads)], axis=0)
 
 
 class Hindrances:
@@ -41,10 +48,10 @@ class Hindrances:
         self._reaches = {fleet: _Reach(keys, rules, fleet) for fleet in fleets}
 
     def of(self, client: int) -> str | None:
-        """None, unless every type is hindered."""
+        """None, unless every type is hindered. A pair is hindered if either stop is."""
         by_fact, remedies = defaultdict(list), defaultdict(list)
         for fleet, reach in self._reaches.items():
-            if (found := reach.hindrance(client)) is None:
+            if (found := reach.hindrance(client) or reach.of_partner(client)) is None:
                 return None
             depot = f"depot {self._rules.ids[fleet.depot]}"
             by_fact[found.fact].append(f"vehicle '{fleet.name}'" if fleet.name else depot)
@@ -76,12 +83,17 @@ class _Reach:
         rules, fleet = self._rules, self._fleet
         if not fleet.serves[client]:
             return Hindrance(*terms.why_barred(self._keys, rules, fleet, client))
-        loads, capacities = (rules.demand, *rules.loads), (fleet.capacity, *fleet.capacities)
-        for name, load, most in zip(rules.load_names, loads, capacities, strict=True):
+        names = *rules.load_names, *map(terms.pickup_name, rules.load_names)
+        loads, capacities = (
+            (rules.demand, *rules.loads, *rules.pickups),
+            (fleet.capacity, *fleet.capacities),
+        )
+        for name, load, most in zip(names, loads, capacities * 2, strict=False):
             if load[client] > loosened(most):
                 return Hindrance(
                     f"{name} {load[client]:g} exceeds capacity {most:g}",
-                    "raise capacity" + ", or set split = true" * bool(most),
+                    "raise capacity"
+                    + ", or set split = true" * bool(most and not rules.is_paired[client]),
                 )
         if math.isinf(self._ride[client] + self._rest[client]):
             fact = "no arcs lead to it and on to the route's end"
@@ -91,7 +103,57 @@ class _Reach:
             return _over(what, self._distance[client], "max_distance", fleet.max_distance)
         if fleet.max_stops < 1:
             return Hindrance("max_stops is 0", "raise it")
-        return self._of_time(client)
+        return self._of_time(client) or self._of_goods(client) or self._of_pair(client)
+
+    def of_partner(self, client: int) -> Hindrance | None:
+        rules = self._rules
+        pairs = rules.pairs.items() if rules.is_paired[client] else ()
+        for other in (sum(pair) - client for pair in pairs if client in pair):
+            if found := self.hindrance(other):
+                return found._replace(fact=f"for its partner {rules.ids[other]}, {found.fact}")
+        return None
+
+    def _of_goods(self, client: int) -> Hindrance | None:
+        rules = self._rules
+        if rules.ready is None:
+            return None
+        arrival = rules.ready[client] + self._from_a_source[client]
+        if arrival <= loosened(rules.deadline[client]):
+            return None
+        fact, remedy, _ = self._misses_window(client, arrival)
+        ready = rules.moment_text(rules.ready[client])
+        return Hindrance(f"its goods are ready at {ready}, so {fact}", remedy)
+
+    def _of_pair(self, first: int) -> Hindrance | None:
+        rules, fleet = self._rules, self._fleet
+        if (second := rules.pairs.get(first)) is None:
+            return None
+        travel, stay = rules.travel_of(fleet), rules.service[first]
+        leaves = max(rules.start_of(fleet) + self._ride[first], rules.release[first]) + stay
+        longest = math.inf if fleet.pair_ride is None else fleet.pair_ride[second]
+        if travel[first, second] < min(longest, rules.deadline[second] - leaves):
+            return None
+        ride = shortest_from(travel + rules.service[:, None], first)[second] - stay
+        if leaves + ride > loosened(leaves + longest):
+            is_own = any(
+                terms.is_max_ride(self._keys, rules, at, longest) for at in (first, second)
+            )
+            fact = f"its ride takes at least {ride:g}, but its limit is {longest:g}"
+            return Hindrance(
+                fact,
+                "raise max_ride to" if is_own else "raise max_regret by",
+                ride - (not is_own) * longest,
+            )
+        if math.isinf(ride) or leaves + ride > loosened(rules.deadline[second]):
+            fact = (
+                f"no vehicle can serve both it and {rules.ids[second]} in their order and on time"
+            )
+            return Hindrance(fact, "widen the window of one of them")
+        return None
+
+    @cached_property
+    def _from_a_source(self) -> Floats:
+        return since_loading(self._rules, self._fleet)
 
     def _of_time(self, client: int) -> Hindrance | None:
         keys, rules, fleet = self._keys, self._rules, self._fleet

@@ -1,7 +1,7 @@
 """The stops, the travel times between them, and whatever else their file states."""
 
 import math
-from collections.abc import Iterable, Mapping, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
@@ -24,7 +24,9 @@ MAX_NODES = 6000
 """The size limit. A dense matrix of this many nodes takes 288 MB."""
 
 _MAY_BE_INFINITE = ("deadline", "max_regret", "max_ride", "penalty")
-PER_NODE = ("demand", "weight", "service", "release", "prize", *_MAY_BE_INFINITE)
+_FINITE = ("demand", "weight", "service", "release", "prize", "pickup", "goods_ready")
+PER_NODE = (*_FINITE, *_MAY_BE_INFINITE)
+MOMENTS = ("release", "deadline", "goods_ready")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,6 +91,13 @@ class Instance:
     that other kinds are not to see, such as a `penalty` that is also the `prize`."""
     default_depot: bool = False
     """Whether the first node is the depot only because none was named."""
+    pickup: Floats | None = None
+    deliver_to: Mapping[NodeId, NodeId] = field(default_factory=dict)
+    """For the first stop of each pair: the one at which its `pickup` is dropped."""
+    goods_ready: Floats | None = None
+    """When a stop's load can leave the depot."""
+    objectives: tuple[str, ...] = ()
+    """What the file's own set minimises, if that is not the cost alone."""
 
     def __post_init__(self) -> None:
         for name, value in with_clock_times(vars(self)).items():
@@ -115,7 +124,9 @@ class Instance:
             raise InputError(
                 "an instance's vehicles have no matrix; give them as a problem's fleet"
             )
+        self._set("objectives", tuple(self.objectives))
         self._check_lists()
+        self._check_pairs()
         self._check_arrays()
         self._check_limits()
 
@@ -209,6 +220,15 @@ class Instance:
             self._set("clock_times", self.clock_times or is_clock)
         self._set("windows", {stop: own for stop, own in windows.items() if own})
 
+    def _check_pairs(self) -> None:
+        pairs = {
+            stop: self._known([other], f"stop {stop}: deliver_to")[0]
+            for stop, other in self._by_stop("deliver_to").items()
+        }
+        for stop, fault in pair_faults(pairs):
+            raise InputError(f"stop {stop}: deliver_to {fault}")
+        self._set("deliver_to", pairs)
+
     def _by_stop(self, name: str) -> dict[NodeId, Any]:
         """A field that is given by id, or as a list with an entry for each node."""
         given = getattr(self, name)
@@ -275,6 +295,17 @@ def check_size(nodes: int) -> None:
         raise InputError(f"{nodes} nodes are past the limit of {MAX_NODES}; split the instance")
 
 
+def pair_faults(pairs: Mapping[Any, Any]) -> Iterator[tuple[Any, str]]:
+    """Each stop whose `deliver_to` is itself or belongs to another pair, and what to say of it."""
+    users = {stop: stop for stop in pairs}
+    for stop, other in pairs.items():
+        if other == stop:
+            yield stop, "names the stop itself; name the one at which its pickup is dropped"
+        elif users.setdefault(other, stop) != stop:
+            remedy = "give each pair two rows of its own, which may be at the same place as others"
+            yield stop, f"names {other}, which the pair of {users[other]} uses; {remedy}"
+
+
 def as_numbers(name: str, values: Any) -> Floats:
     """A copy of a caller's numbers, as floats."""
     try:
@@ -284,13 +315,13 @@ def as_numbers(name: str, values: Any) -> Floats:
 
 
 def with_clock_times(stated: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields that change if `release` or `deadline` holds clock times, as text or objects.
+    """The fields that change if one of the `MOMENTS` holds clock times, as text or objects.
 
     Arrays of durations then become minutes too.
     """
     given = {
         name: list(stated[name])
-        for name in ("release", "deadline")
+        for name in MOMENTS
         if isinstance(stated.get(name), Iterable) and getattr(stated[name], "ndim", 1) == 1
         if getattr(getattr(stated[name], "dtype", None), "kind", "O") in "OUM"
     }

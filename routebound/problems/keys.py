@@ -22,10 +22,13 @@ IGNORABLE = (
     "allowed_depots",
     "budget",
     "deadline",
+    "deliver_to",
+    "goods_ready",
     "max_length",
     "max_regret",
     "max_ride",
     "penalty",
+    "pickup",
     "release",
     "service",
     "skills",
@@ -35,7 +38,14 @@ IGNORABLE = (
 )
 _ONCE_REFUSED = ("edge_weight_unit_of_measurement", "edge_weight_unit", "time_window")
 """What is read now, and a stored config may still ignore."""
-_ALSO_LIFTED_BY = {"windows": "time_window", "skills": "vehicles_allowed_clients"}
+_ALSO_LIFTED_BY = {
+    "windows": "time_window",
+    "skills": "vehicles_allowed_clients",
+    "pickup": "pickup_and_delivery",
+    "goods_ready": "release_time",
+}
+FOR_ROUTING = ("pickup", "deliver_to", "goods_ready")
+"""The other kinds leave these out, with a warning."""
 
 Capacity = NonNegativeFloat | tuple[NonNegativeFloat, ...] | dict[str, NonNegativeFloat]
 
@@ -83,7 +93,9 @@ class RoutingKeys(Checked):
 
     def stated(self, name: str) -> Any:
         """The instance's field, or None if it is ignored or is not for this kind."""
-        is_beyond = name in self.instance.in_fleet or (name == "skills" and not self.fleet)
+        is_beyond = name in (*self.instance.in_fleet, *FOR_ROUTING) or (
+            name == "skills" and not self.fleet
+        )
         if is_beyond and self.kind != "routing":
             return None
         names = {name, _ALSO_LIFTED_BY.get(name)}

@@ -10,7 +10,7 @@ import numpy as np
 from routebound.base.errors import InputError
 from routebound.problems.objectives import latency
 from routebound.problems.problem import RoutingProblem
-from routebound.problems.rules import Rules
+from routebound.problems.rules import Rules, Station
 from routebound.problems.weights import client_weights
 
 _MOST_CHOICES = 5000
@@ -58,12 +58,12 @@ class LatencyRouting(RoutingProblem):
             raise InputError("count_return and closed = false contradict each other; remove one")
         rules = self._with_regret(self._usual_rules(closed=self.count_return))
         costs = latency(rules, client_weights(self, rules, self.weights), self.count_return)
-        rules = replace(rules, costs=costs, reload=self.reload)
-        if self.reload and (not rules.is_plain or rules.nowhere is not None):
-            raise InputError(
-                "reload goes only with one load, no limit on time, and vehicles that differ in "
-                "nothing but capacity; remove reload, or the other rules"
-            )
+        rules = replace(rules, costs=costs)
+        if self.reload and rules.nowhere is not None:
+            raise InputError("reload needs a depot for every vehicle; give each one, or remove it")
+        if self.reload:
+            fleets = tuple(replace(fleet, reloads=(fleet.depot,)) for fleet in rules.fleets)
+            rules = replace(rules, fleets=fleets, stations=dict.fromkeys(rules.depots, Station()))
         is_unlimited = all(fleet.vehicles is None for fleet in rules.fleets) and not self.fleet
         if self.vehicles == "file" and rules.vehicles is None and is_unlimited:
             return replace(rules, vehicles=1)

@@ -8,9 +8,9 @@ import numpy as np
 from routebound.base.arrays import frozen
 from routebound.problems.account import Doubt, listed
 from routebound.problems.clock_times import MINUTES_IN
-from routebound.problems.instance import Instance
+from routebound.problems.instance import MOMENTS, Instance
 
-_TIMES = ("service", "release", "deadline", "max_regret", "max_ride", "max_length", "budget")
+_TIMES = (*MOMENTS, "service", "max_regret", "max_ride", "max_length", "budget")
 _LONG_SERVICE = 180
 """Minutes from which a service is suspected of being in seconds."""
 

@@ -67,7 +67,7 @@ def within(rules: Rules, worst: float) -> Rules:
     if math.isinf(worst):
         return rules
     if rules.costs.worst == "regret":
-        return with_rides(rules, [rules.travel_of(f)[f.depot] + worst for f in rules.fleets])
+        return with_rides(rules, [rules.direct_of(fleet) + worst for fleet in rules.fleets])
     fleets = (replace(f, max_duration=min(f.max_duration, worst)) for f in rules.fleets)
     return replace(rules, fleets=tuple(fleets))
 

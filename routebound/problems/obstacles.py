@@ -9,6 +9,7 @@ from routebound.base.tolerances import ROUND_OFF, loosened
 from routebound.problems.hindrances import Hindrances, least_use
 from routebound.problems.keys import RoutingKeys
 from routebound.problems.rules import Fleet, Rules
+from routebound.problems.terms import pickup_name
 
 _STOPS_NAMED = 10
 
@@ -31,7 +32,7 @@ def fewest_routes(rules: Rules) -> int:
     if not rules.required.any():
         return 0
     needs = [(rules.required.sum(), max(fleet.max_stops for fleet in rules.fleets))]
-    for load, capacities in _loads(rules):
+    for _, load, capacities in _loads(rules):
         needs.append((load[rules.required].sum(), max(capacities)))
     counts = (math.ceil(total / loosened(most)) for total, most in needs if most)
     return 1 if rules.reload else max([1, *counts])
@@ -53,10 +54,12 @@ def least_worst(rules: Rules) -> float:
     return float(least.max(where=np.isfinite(least), initial=0.0)) * (1 - ROUND_OFF)
 
 
-def _loads(rules: Rules) -> list[tuple[Floats, tuple[float, ...]]]:
-    """Each load, with the capacity for it of each fleet."""
-    capacities = zip(*((f.capacity, *f.capacities) for f in rules.fleets), strict=True)
-    return list(zip((rules.demand, *rules.loads), capacities, strict=True))
+def _loads(rules: Rules) -> list[tuple[str, Floats, tuple[float, ...]]]:
+    """Each load that a trip has on board all at once, with the capacity for it of each fleet."""
+    capacities = list(zip(*((f.capacity, *f.capacities) for f in rules.fleets), strict=True))
+    found = list(zip(rules.load_names, (rules.demand, *rules.loads), capacities, strict=True))
+    names = map(pickup_name, rules.load_names)
+    return found + list(zip(names, rules.collected, capacities, strict=True)) * bool(rules.pickups)
 
 
 def _unservable_client(keys: RoutingKeys, rules: Rules) -> str | None:
@@ -77,7 +80,7 @@ def _too_few_vehicles(rules: Rules) -> str | None:
     if not rules.most_routes:
         return "there are clients but no vehicles; add one"
     counts = [rules.most_routes_of(fleet) for fleet in rules.fleets]
-    for name, (load, capacities) in zip(rules.load_names, _loads(rules), strict=True):
+    for name, load, capacities in _loads(rules):
         largest = np.sort(np.repeat(capacities, counts))[::-1][: rules.most_routes]
         demand, room = float(load[rules.required].sum()), float(largest.sum())
         excess = demand - float(loosened(largest).sum())

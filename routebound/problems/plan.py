@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Route(NamedTuple):
-    """One vehicle's stops, from its depot outwards. The depot among them is a reload."""
+    """One vehicle's stops, from its depot outwards. A place that is no client is a reload."""
 
     fleet: int
     """Position in `Rules.fleets`, which gives the depot, the end and the capacity."""
@@ -18,6 +18,18 @@ class Plan:
 
     routes: tuple[Route, ...] = ()
     sets: tuple[int, ...] = ()
+
+
+class Rest(NamedTuple):
+    """A break as it is taken."""
+
+    pause: int
+    """Position in `Fleet.breaks`."""
+    begins: float
+    call: int
+    """Position in the route of the stop at which it is taken."""
+    is_before: bool
+    """Whether it precedes the service there."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,7 @@ class Schedule:
     distance: float = 0.0
     loads: tuple[float, ...] = ()
     """One for each of `Rules.loads`."""
+    rests: tuple[Rest, ...] = ()
 
     @property
     def duration(self) -> float:

@@ -178,6 +178,8 @@ class RoutingProblem(RoutingKeys, Problem):
                     f"fleet: {key} does not count in kind '{self.kind}'; remove it, or set "
                     'kind = "routing"'
                 )
+            for key in (key for key in ("reload", "breaks") if getattr(vehicle, key)):
+                raise InputError(f'fleet: {key} is for kind "routing"; set that, or remove it')
         shape = Shape(closed if self.closed is None else self.closed, end)
         return state_rules(self, shape, others)[0]
 

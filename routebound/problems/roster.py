@@ -12,6 +12,7 @@ _LIFTS = {
     **dict.fromkeys(("vehicles", "vehicles_per_depot"), "count"),
     **dict.fromkeys(("max_length", "max_duration", "vehicles_max_duration"), "max_duration"),
     "vehicles_max_distance": "max_distance",
+    "vehicles_reload_depot": "reload",
     "vehicles_fixed_cost": "fixed_cost",
     "vehicles_unit_distance_cost": "distance_cost",
 }

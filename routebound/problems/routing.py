@@ -8,6 +8,7 @@ from pydantic import field_validator
 
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError, suggest
+from routebound.problems.instance import Instance
 from routebound.problems.objectives import OBJECTIVES, Objective, costs_of
 from routebound.problems.plan import Route
 from routebound.problems.problem import RoutingProblem
@@ -29,8 +30,13 @@ class Routing(RoutingProblem):
     obeys_fleet_of_file: ClassVar[bool] = True
 
     minimize: tuple[Objective, ...] = ("cost",)
+    """Default: the file's own objectives, if it has any."""
     weights: str | None = None
     """For "latency": "unit", "demand" or a column. Default: the `weight` column, else 1."""
+
+    def __init__(self, instance: Instance, **keys: Any) -> None:
+        own = instance.objectives if isinstance(instance, Instance) else ()
+        super().__init__(instance, **({"minimize": own} if own else {}) | keys)
 
     @property
     def unit(self) -> str:  # type: ignore[override]
@@ -39,7 +45,7 @@ class Routing(RoutingProblem):
     def direct_of(self, route: Route) -> Floats | None:
         fleet = self.rules.fleets[route.fleet]
         is_wanted = "max_regret" in self.minimize or super().direct_of(route) is not None
-        return self.rules.travel_of(fleet)[fleet.depot] if is_wanted else None
+        return self.rules.direct_of(fleet) if is_wanted else None
 
     @field_validator("minimize", mode="before")
     @classmethod
@@ -76,7 +82,7 @@ class Routing(RoutingProblem):
     def _with_own_regret(self, rules: Rules) -> Rules:
         """A regret is measured against the vehicle's own direct time."""
         allowance = regret_allowance(self, rules)
-        directs = [rules.travel_of(fleet)[fleet.depot] for fleet in rules.fleets]
+        directs = list(map(rules.direct_of, rules.fleets))
         counted = np.isfinite(allowance) | ("max_regret" in self.minimize)
         for fleet, direct in zip(rules.fleets, directs, strict=True):
             check_direct_times(rules, direct, counted & fleet.serves)

@@ -17,6 +17,27 @@ from routebound.problems.clock_times import clock_text
 from routebound.problems.instance import NodeId, Window
 
 
+class Station(NamedTuple):
+    """A place at which vehicles reload."""
+
+    service: float = 0.0
+    windows: tuple[Window, ...] = ((0.0, math.inf),)
+
+
+class Pause(NamedTuple):
+    """A break, which begins between `opens` and `closes`."""
+
+    duration: float
+    opens: float
+    closes: float
+    leave_after: float
+    """A route needs none if it leaves at this moment or later, or is over by the next."""
+    finish_by: float
+
+    def is_due(self, departure: float, finish: float) -> bool:
+        return loosened(departure) < self.leave_after and finish > loosened(self.finish_by)
+
+
 @dataclass(frozen=True, eq=False)
 class Fleet:
     """Identical vehicles."""
@@ -44,6 +65,11 @@ class Fleet:
     name: str = ""
     leaves_at: float | None = None
     """For an inbound fleet with no latest time: when it may set off, on the instance's clock."""
+    pair_ride: Floats | None = None
+    """By a pair's second stop: the longest time from leaving the first until its service begins."""
+    reloads: tuple[int, ...] = ()
+    """Where they may reload, between two stops."""
+    breaks: tuple[Pause, ...] = ()
 
 
 class Tariff(NamedTuple):
@@ -114,8 +140,6 @@ class Rules:
     deadline: Floats
     vehicles: int | None = None
     """A limit on all fleets together."""
-    reload: bool = False
-    """Whether a vehicle may pass its own depot to empty or refill."""
     origin: float = 0.0
     """When the first vehicle may leave, on the instance's clock."""
     clock_times: bool = False
@@ -143,6 +167,18 @@ class Rules:
     """The depot of routes that begin at their first stop. It is no node of the instance."""
     copies: tuple[int, ...] = ()
     """For the last nodes, which are further parts of split stops: those stops."""
+    pickups: tuple[Floats, ...] = ()
+    """One for `demand` and for each of `loads`, or none."""
+    pairs: Mapping[int, int] = field(default_factory=dict)
+    """By a pair's first stop: the second, at which its pickups are dropped."""
+    stations: Mapping[int, Station] = field(default_factory=dict)
+    """For each node at which some fleet reloads. The arrays' times are not those of a reload."""
+    ready: Floats | None = None
+    """The trip that serves a client sets out no sooner."""
+
+    @property
+    def reload(self) -> bool:
+        return bool(self.stations)
 
     def on_clock(self, moment: Limit) -> Limit:
         """A moment as the instance counts it, which is how results give it."""
@@ -172,11 +208,23 @@ class Rules:
 
     def windows_of(self, node: int) -> tuple[Window, ...]:
         """When service may begin."""
+        if node in self.stations:
+            return self.stations[node].windows
         opens, closes = float(self.release[node]), float(self.deadline[node])
         own = [
             (max(a, opens), min(b, closes)) for a, b in self.windows.get(node, ()) if a <= closes
         ]
         return tuple(own) or ((opens, closes),)
+
+    def stay_at(self, node: int) -> float:
+        return self.stations[node].service if node in self.stations else float(self.service[node])
+
+    def direct_of(self, fleet: Fleet) -> Floats:
+        """What a regret is measured against. Both stops of a pair have the time between them."""
+        travel, firsts, seconds = self.travel_of(fleet), [*self.pairs], [*self.pairs.values()]
+        direct = travel[fleet.depot].copy()
+        direct[firsts] = direct[seconds] = travel[firsts, seconds]
+        return direct
 
     def parts_of(self, stop: int) -> list[int]:
         """The nodes that stand for one of the instance's: several, if it is split."""
@@ -199,6 +247,24 @@ class Rules:
     def direct(self) -> Floats:
         """The matrix's time from the nearest depot."""
         return self.travel[list(self.depots)].min(axis=0)
+
+    @cached_property
+    def is_paired(self) -> Bools:
+        return np.isin(np.arange(len(self.ids)), [*self.pairs, *self.pairs.values()])
+
+    @cached_property
+    def collected(self) -> Floats:
+        """[load, node]: the pickups that stay on board until a reload or the end."""
+        amounts = np.array(self.pickups or np.zeros((1 + len(self.loads), len(self.ids))))
+        amounts[:, list(self.pairs)] = 0.0
+        return amounts
+
+    @cached_property
+    def relayed(self) -> Floats:
+        """[load, node]: what a pair's first stop puts on board, and minus that at its second."""
+        amounts = np.array(self.pickups or self.collected) - self.collected
+        amounts[:, list(self.pairs.values())] = -amounts[:, list(self.pairs)]
+        return amounts
 
     @cached_property
     def symmetric(self) -> bool:
@@ -236,9 +302,11 @@ class Rules:
 
     @cached_property
     def can_wait(self) -> bool:
-        """Whether a vehicle may reach a client that is not open."""
+        """Whether a vehicle may have to stand still for a window, its goods or a break."""
         first = min(map(self.start_of, self.fleets))
-        return bool(self.windows) or bool((self.release[self.clients] > first).any())
+        waits = [self.release[self.clients], [own.windows[-1][0] for own in self.stations.values()]]
+        is_held = (np.concatenate([*waits, [] if self.ready is None else self.ready]) > first).any()
+        return bool(is_held or self.windows or any(fleet.breaks for fleet in self.fleets))
 
     @cached_property
     def may_leave_late(self) -> bool:
@@ -248,14 +316,28 @@ class Rules:
     @cached_property
     def is_plain(self) -> bool:
         """Whether a capacity, windows and a finishing time are all the rules there are, and the
-        objective is a length, a count, a prize, or a latency without any limit on time."""
+        objective is a length, a count, a prize, or a latency without any limit on time. That
+        alone may reload, if every vehicle does so at once and at its own depot."""
         costs, fleets = self.costs, self.fleets
-        terms = costs.tariffs, costs.penalty, costs.per_visit, costs.worst, self.optional
+        terms = (
+            costs.tariffs,
+            costs.penalty,
+            costs.per_visit,
+            costs.worst,
+            self.optional,
+            self.ready,
+        )
         limits = [(f.max_duration, f.max_distance, f.max_stops, *f.capacities) for f in fleets]
         is_timed = self.has_windows or any(math.isfinite(f.latest_finish) for f in fleets)
+        reloads_at_once = all(
+            fleet.reloads == (fleet.depot,) and self.stations[fleet.depot] == Station()
+            for fleet in fleets
+        )
         return (
             all(term is None for term in terms)
             and not (self.caps or self.windows or (costs.waiting is not None and is_timed))
+            and not (self.pickups or self.pairs or any(fleet.breaks for fleet in fleets))
+            and (not self.reload or (costs.waiting is not None and reloads_at_once))
             and bool(np.isinf(limits).all())
             and all(fleet.ride is None and fleet.travel is None for fleet in fleets)
             and all(fleet.earliest <= self.release[fleet.depot] for fleet in fleets)
@@ -275,16 +357,34 @@ class Rules:
             terms += [fixed, per_distance * self.length_scale, per_duration]
             arrays += [self.lengths_of(fleet)] if per_distance else []
         by_time = costs.waiting is not None or costs.worst or any(t.per_duration for t in tariffs)
-        if costs.per_length or by_time:
-            arrays += map(self.travel_of, fleets)
-        if by_time:
-            arrays += [self.service, self.release, *map(np.array, self.windows.values())]
-            terms += [fleet.earliest for fleet in fleets]
-        if by_time and self.may_leave_late:
-            arrays += [self.deadline, *(fleet.ride for fleet in fleets)]
+        arrays += map(self.travel_of, fleets) if costs.per_length else ()
+        shares_waits = costs.worst == "regret" and self.pairs and self.can_wait
+        if shares_waits or (by_time and not self._has_whole_times(self.may_leave_late)):
+            return False
+        return _are_whole([np.array(terms), *arrays])
+
+    @property
+    def has_whole_times(self) -> bool:
+        return self._has_whole_times(limits_too=True)
+
+    def _has_whole_times(self, limits_too: bool) -> bool:
+        fleets, stations = self.fleets, self.stations.values()
+        terms = [*(fleet.earliest for fleet in fleets), *(own.service for own in stations)]
+        arrays = [self.service, self.release, self.ready, *map(self.travel_of, fleets)]
+        arrays += map(np.array, self.windows.values())
+        if limits_too:
+            arrays += [self.deadline, *(own for f in fleets for own in (f.ride, f.pair_ride))]
+            arrays += [
+                np.array(own)
+                for own in (*(f.breaks for f in fleets), *(s.windows for s in stations))
+            ]
             terms += [limit for f in fleets for limit in (f.latest_finish, f.max_duration)]
-        present = {id(array): array for array in arrays if array is not None}
-        return is_whole(np.array(terms)) and all(map(is_whole, present.values()))
+        return _are_whole([np.array(terms), *arrays])
+
+
+def _are_whole(arrays: list[Floats | None]) -> bool:
+    distinct = {id(array): array for array in arrays if array is not None}
+    return all(map(is_whole, distinct.values()))
 
 
 def reached_by(rules: Rules, latest: Floats) -> Rules:
@@ -295,12 +395,26 @@ def reached_by(rules: Rules, latest: Floats) -> Rules:
 
 
 def with_rides(rules: Rules, limits: list[Floats]) -> Rules:
-    """The same rules, with each fleet's rides also kept to its entry of `limits`."""
-    fleets = []
-    for fleet, limit in zip(rules.fleets, limits, strict=True):
-        ride = np.full(len(rules.ids), np.inf) if fleet.ride is None else fleet.ride.copy()
-        ride[rules.clients] = np.minimum(ride, limit)[rules.clients]
-        fleets.append(replace(fleet, ride=ride if np.isfinite(ride).any() else None))
+    """The same rules, with each fleet's rides also kept to its entry of `limits`.
+
+    A pair's ride keeps to the limits of both its stops.
+    """
+    alone = rules.clients[~rules.is_paired[rules.clients]]
+    firsts, seconds = [*rules.pairs], [*rules.pairs.values()]
+
+    def tighter(old: Floats | None, nodes: Ints | list[int], limit: Floats) -> Floats | None:
+        new = np.full(len(rules.ids), np.inf) if old is None else old.copy()
+        new[nodes] = np.minimum(new[nodes], limit)
+        return new if np.isfinite(new).any() else None
+
+    fleets = (
+        replace(
+            fleet,
+            ride=tighter(fleet.ride, alone, limit[alone]),
+            pair_ride=tighter(fleet.pair_ride, seconds, np.minimum(limit[firsts], limit[seconds])),
+        )
+        for fleet, limit in zip(rules.fleets, limits, strict=True)
+    )
     return replace(rules, fleets=tuple(fleets))
 
 

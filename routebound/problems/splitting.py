@@ -19,7 +19,7 @@ def with_split_stops(rules: Rules) -> Rules:
 
     Each part has the stop's service time and limits, and its share of any weight or penalty.
     """
-    loads = np.array([rules.demand, *rules.loads])
+    loads, kinds = np.array([rules.demand, *rules.loads, *rules.pickups]), 1 + len(rules.loads)
     parts = {int(client): _parts(rules, int(client), loads[:, client]) for client in rules.clients}
     copies = [client for client, own in parts.items() for _ in own[1:]]
     if not copies:
@@ -39,7 +39,8 @@ def with_split_stops(rules: Rules) -> Rules:
         costs=_shared_out(rules.costs, nodes, shares),
         then=tuple(_shared_out(costs, nodes, shares) for costs in rules.then),
         demand=divided[0],
-        loads=tuple(divided[1:]),
+        loads=tuple(divided[1:kinds]),
+        pickups=tuple(divided[kinds:]),
         windows={at: rules.windows[node] for at, node in enumerate(nodes) if node in rules.windows},
         copies=tuple(copies),
     )
@@ -47,10 +48,10 @@ def with_split_stops(rules: Rules) -> Rules:
 
 def _parts(rules: Rules, client: int, load: Floats) -> list[Floats]:
     fleets = [fleet for fleet in rules.fleets if fleet.serves[client] and fleet.vehicles != 0]
-    sizes = np.array([(fleet.capacity, *fleet.capacities) for fleet in fleets])
+    sizes = np.array([(f.capacity, *f.capacities) * (2 if rules.pickups else 1) for f in fleets])
     parts: list[Floats] = []
     left = [MAX_NODES if fleet.vehicles is None else fleet.vehicles for fleet in fleets]
-    for _ in range(MAX_NODES if fleets else 0):
+    for _ in range(MAX_NODES if fleets and not rules.is_paired[client] else 0):
         free = np.flatnonzero(left) if any(left) else np.arange(len(fleets))
         if (load <= loosened(sizes[free])).all(axis=1).any():
             break

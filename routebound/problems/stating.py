@@ -11,6 +11,7 @@ from routebound.base.arrays import Bools, Floats
 from routebound.base.errors import InputError, suggest
 from routebound.problems.instance import PER_NODE
 from routebound.problems.keys import RoutingKeys
+from routebound.problems.pairing import pickup_titles, with_pickups
 from routebound.problems.roster import Posting, Shape, depots_of, postings
 from routebound.problems.rules import Costs, Fleet, Rules, with_rides
 from routebound.problems.timetable import with_times
@@ -55,6 +56,7 @@ def state_rules(
         nowhere=len(instance) if has_nowhere else None,
     )
     _check_skills(keys, rules, posted)
+    rules = with_pickups(keys, rules)
     ride = np.minimum(keys.by_node("max_ride", math.inf, size), _or_none(keys.max_ride))
     return with_rides(with_times(rules, keys, posted), [ride] * len(posted)), posted
 
@@ -71,8 +73,9 @@ def check_direct_times(rules: Rules, direct: Floats, among: Bools | None = None)
     for client in rules.clients[np.isinf(direct[rules.clients])]:
         if (among is None or among[client]) and np.isfinite(rules.travel[:, client]).sum() > 1:
             raise InputError(
-                f"stop {rules.ids[client]} has no direct time from a depot, so its regret is "
-                "undefined; add that time to the matrix"
+                f"stop {rules.ids[client]} has no direct time "
+                f"{'within its pair' if rules.is_paired[client] else 'from a depot'}, so its "
+                "regret is undefined; add that time to the matrix"
             )
 
 
@@ -102,7 +105,22 @@ def _terminals(keys: RoutingKeys, posted: Sequence[Posting]) -> list[int]:
     first, once the vehicles name others."""
     named = [node for one in posted for node in (one.start, one.end) if node is not None]
     is_guessed = keys.depots is None and keys.instance.default_depot
-    return named if named and is_guessed else [*named, *depots_of(keys)]
+    stations = [node for one in posted for node in _reloads(keys, one)]
+    return [*named, *stations, *([] if named and is_guessed else depots_of(keys))]
+
+
+def _reloads(keys: RoutingKeys, posting: Posting) -> tuple[int, ...]:
+    """`true` is where the loads come from, or inbound, go to."""
+    given, home = posting.vehicle.reload, _outwards(keys, posting)[0]
+    if given is True and home is None:
+        which = "end" if keys.is_inbound else "start"
+        raise posting.fault(f"reload = true needs a {which}; give one, or list ids under reload")
+    if isinstance(given, bool):
+        return (home,) if given and home is not None else ()
+    try:
+        return tuple(dict.fromkeys(keys.instance.position(node, "reload") for node in given))
+    except InputError as error:
+        raise posting.fault(f"{error}: name the places at which it may reload") from None
 
 
 def _oriented(keys: RoutingKeys, matrix: Floats, size: int) -> Floats:
@@ -135,11 +153,20 @@ def _load(keys: RoutingKeys, name: str, is_client: Bools, posted: Sequence[Posti
     present = {title: column for title, column in columns.items() if column is not None}
     if name in present:
         values[: len(instance)] = np.nan_to_num(present[name], nan=0.0, posinf=-1.0)
+    elif _has_pickups(keys, name):
+        return values
     elif asking := [one for one in posted if name in _capacities(one)]:
         raise _missing_load(keys, name, asking[0], list(present))
     for client in np.flatnonzero(is_client & (values < 0)):
         raise InputError(f"stop {instance.ids[client]}: its {name} is no load; give 0 or more")
     return values * is_client
+
+
+def _has_pickups(keys: RoutingKeys, name: str) -> bool:
+    """Whether a load without a column of its own has one for its pickups."""
+    titles = map(str.casefold, keys.instance.columns if keys.kind == "routing" else ())
+    is_own = name == "demand" and keys.stated("pickup") is not None
+    return is_own or not set(pickup_titles(name)).isdisjoint(titles)
 
 
 def _missing_load(keys: RoutingKeys, name: str, posting: Posting, present: list[str]) -> InputError:
@@ -176,6 +203,7 @@ def _fleet(keys: RoutingKeys, posting: Posting, is_client: Bools, loads: list[st
         max_stops=_or_none(vehicle.max_stops),
         travel=None if vehicle.matrix is None else _oriented(keys, vehicle.matrix, len(serves)),
         name=posting.name,
+        reloads=_reloads(keys, posting),
     )
 
 
@@ -192,8 +220,14 @@ def _check_skills(keys: RoutingKeys, rules: Rules, posted: Sequence[Posting]) ->
 
 
 def with_penalties(keys: RoutingKeys, rules: Rules) -> tuple[Rules, Floats | None]:
-    """Make the clients with a penalty optional. Also gives the penalties, with 0 for others."""
+    """Make the clients with a penalty optional. Also gives the penalties, with 0 for others.
+
+    A pair is optional if either stop has a penalty, and its first stop gets their sum.
+    """
     penalty = keys.by_node("penalty", math.inf, len(rules.ids))
+    for pair in map(list, rules.pairs.items()):
+        if np.isfinite(penalty[pair]).any():
+            penalty[pair] = penalty[pair].sum(where=np.isfinite(penalty[pair])), 0.0
     optional = np.isfinite(penalty) & np.isin(np.arange(len(penalty)), rules.clients)
     if not optional.any():
         return rules, None

@@ -54,3 +54,7 @@ def duration_limit(keys: RoutingKeys, rules: Rules, fleet: Fleet) -> tuple[str, 
         limits["budget"] = keys.limit("budget")
     stated = {name: math.inf if value is None else value for name, value in limits.items()}
     return min(stated.items(), key=lambda limit: limit[1])
+
+
+def pickup_name(load: str) -> str:
+    return "pickup" if load == "demand" else f"pickup of {load}"

@@ -8,19 +8,23 @@ import numpy as np
 
 from routebound.base.arrays import Floats, is_whole
 from routebound.base.errors import InputError
-from routebound.problems.clock_times import DAY, Moment, moment
+from routebound.problems.clock_times import DAY
 from routebound.problems.instance import Window
 from routebound.problems.keys import RoutingKeys
+from routebound.problems.pauses import Pauses, stated_pauses, with_pauses
 from routebound.problems.roster import Posting
 from routebound.problems.rules import Rules
+from routebound.problems.vehicle import as_number
 
 
 def with_times(rules: Rules, keys: RoutingKeys, postings: Sequence[Posting]) -> Rules:
     """Add the windows of the stops and the shifts of the fleets, one for each posting."""
     release, deadline, windows = _windows(keys, rules)
     shifts = np.array([_shift(posting, release, deadline) for posting in postings])
+    pauses = stated_pauses(keys, rules, postings)
     is_bound = (
-        release[rules.clients].any()
+        pauses.moments
+        or release[rules.clients].any()
         or np.isfinite(deadline[rules.clients]).any()
         or np.isfinite(shifts[:, 1]).any()
     )
@@ -32,9 +36,10 @@ def with_times(rules: Rules, keys: RoutingKeys, postings: Sequence[Posting]) -> 
         )
         rules = replace(rules, fleets=tuple(fleets))
         if not is_bound:
-            return replace(rules, release=np.zeros(len(release)), deadline=deadline + math.inf)
-        rules, shifts = _mirrored(rules, shifts)
-    return _counted_from(rules, shifts)
+            rules = replace(rules, release=np.zeros(len(release)), deadline=deadline + math.inf)
+            return with_pauses(rules, pauses, postings)
+        rules, shifts = _mirrored(rules, shifts, pauses)
+    return with_pauses(_counted_from(rules, shifts), pauses, postings)
 
 
 def _windows(
@@ -73,18 +78,17 @@ def _shift(posting: Posting, release: Floats, deadline: Floats) -> Window:
 
 
 def _minutes(given: float | str | None, default: float) -> float:
-    if isinstance(given, str):
-        return (moment(given) or Moment(math.nan)).minutes
-    return float(default if given is None else given)
+    return float(default) if given is None else as_number(given)
 
 
-def _mirrored(rules: Rules, shifts: Floats) -> tuple[Rules, Floats]:
+def _mirrored(rules: Rules, shifts: Floats, pauses: Pauses) -> tuple[Rules, Floats]:
     """Every moment negated. Service then begins when it really ends."""
     clients, service = rules.clients, rules.service
     moments = np.concatenate([rules.release[clients], rules.deadline[clients], shifts.ravel()])
     legs = (rules.travel_of(fleet) for fleet in rules.fleets)
     longest = max(own.max(axis=1, where=np.isfinite(own), initial=0.0).sum() for own in legs)
-    never = math.ceil(moments[np.isfinite(moments)].max() + longest + service.sum())
+    last = max([moments[np.isfinite(moments)].max(), *pauses.moments])
+    never = math.ceil(last + longest + service.sum() + pauses.longest(rules))
     windows = {
         node: tuple((-b - service[node], -a - service[node]) for a, b in reversed(own))
         for node, own in rules.windows.items()

@@ -57,15 +57,18 @@ class _Insertions:
         if not tries:
             return _NO_BETTER
         rules, places = self._rules, self._places(client)
+        pair = next((pair for pair in rules.pairs.items() if client in pair), None)
+        added = pair or (client,)  # a pair's stops are only tried next to each other
+        client = added[0]
         changes, faults = [], dict[int, str]()
         for number, at in places[:tries]:
             fleet, stops = self._routes[number]
-            longer = drive(rules, Route(fleet, (*stops[:at], client, *stops[at:])))
+            longer = drive(rules, Route(fleet, (*stops[:at], *added, *stops[at:])))
             if fault := next(route_faults(rules, longer), None):
                 faults.setdefault(number, fault)
             else:
                 changes.append(tuple(self._changes(number, longer, client)))
-        is_complete = len(places) <= tries
+        is_complete = len(places) <= tries and not pair and not rules.reload
         if changes:
             return self._why_not_worth(client, min(changes), is_complete)
         return self._why_no_room(client, faults, is_complete)
@@ -85,7 +88,9 @@ class _Insertions:
             detours = travel[tails, client]
             if stops:
                 detours[: len(heads)] += travel[client, heads] - travel[tails[: len(heads)], heads]
-            worth_trying = np.argsort(detours)[: 1 if is_full and not rules.reload else None]
+            worth_trying = np.argsort(detours)[
+                : 1 if is_full and not (rules.reload or rules.pickups) else None
+            ]
             ranked += [(is_full, detours[at], number, at) for at in worth_trying.tolist()]
         return [(number, at) for *_, number, at in sorted(ranked)]
 

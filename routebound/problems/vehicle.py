@@ -1,15 +1,73 @@
 """A type of vehicle, as a user states it."""
 
+import math
+from collections.abc import Mapping
 from datetime import time, timedelta
-from typing import Any
+from typing import Any, Self
 
-from pydantic import NonNegativeFloat, NonNegativeInt, field_validator
+from pydantic import (
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    StrictBool,
+    field_validator,
+    model_validator,
+)
 
 from routebound.base.checked import Checked
-from routebound.problems.clock_times import duration, moment, span_text
+from routebound.base.errors import InputError
+from routebound.problems.clock_times import Moment, duration, moment, span_text
 
 NOWHERE = "none"
 """As a start or an end: the route begins at its first stop, or finishes at its last."""
+
+
+def _clock_time(value: Any) -> Any:
+    if not isinstance(value, str) and not hasattr(value, "hour"):
+        return value
+    if moment(str(value)) is None:
+        raise ValueError('a number, or a clock time such as "08:15"')
+    return str(value)
+
+
+def _duration(value: Any) -> Any:
+    text = span_text(value) if isinstance(value, timedelta) else value
+    text = str(text) if isinstance(text, time) else text
+    if isinstance(text, str) and duration(text, "hours") is None:
+        raise ValueError('a number, or a duration such as "7h30"')
+    return text
+
+
+class Break(Checked):
+    """A rest that begins between two times."""
+
+    duration: PositiveFloat | str
+    """A number, or a duration such as 30 min."""
+    earliest: NonNegativeFloat | str
+    """A number, or a clock time. So is `latest`."""
+    latest: NonNegativeFloat | str
+
+    @property
+    def minutes(self) -> float:
+        """`duration` as a number."""
+        given = self.duration
+        return duration(given, "hours") or 0.0 if isinstance(given, str) else given
+
+    @property
+    def window(self) -> tuple[float, float]:
+        return as_number(self.earliest), as_number(self.latest)
+
+    _times = field_validator("earliest", "latest", mode="before")(_clock_time)
+    _length = field_validator("duration", mode="before")(_duration)
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.window[1] < self.window[0]:
+            raise InputError(
+                f"a break's latest of {self.latest} is before its earliest of {self.earliest}; "
+                "correct one, and write a time after midnight as 25:30"
+            )
+        return self
 
 
 class Vehicle(Checked):
@@ -33,15 +91,19 @@ class Vehicle(Checked):
     skills: tuple[str, ...] = ()
     matrix: Any = None
     """Its own travel times: an array in the order of the stops, a data frame, or a file."""
+    reload: StrictBool | tuple[int | str, ...] = False
+    breaks: tuple[Break, ...] = ()
 
     @property
     def has_clock_times(self) -> bool:
-        return isinstance(self.earliest, str) or isinstance(self.latest, str)
+        spans = (self.earliest, self.latest), *((own.earliest, own.latest) for own in self.breaks)
+        return any(isinstance(time, str) for span in spans for time in span)
 
     @property
     def needs_minutes(self) -> bool:
         """Whether one of its times is written with a unit, which the travel times must share."""
-        return self.has_clock_times or isinstance(self.max_duration, str)
+        spans = self.max_duration, *(own.duration for own in self.breaks)
+        return self.has_clock_times or any(isinstance(span, str) for span in spans)
 
     @property
     def longest(self) -> float | None:
@@ -59,23 +121,29 @@ class Vehicle(Checked):
     def _as_list(cls, skills: Any) -> Any:
         return as_skills(skills) if isinstance(skills, str) else skills
 
-    @field_validator("earliest", "latest", mode="before")
+    @field_validator("reload", mode="before")
     @classmethod
-    def _as_clock_time(cls, value: Any) -> Any:
-        if not isinstance(value, str) and not hasattr(value, "hour"):
-            return value
-        if moment(str(value)) is None:
-            raise ValueError('a number, or a clock time such as "08:15"')
-        return str(value)
+    def _as_places(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str | int) and not isinstance(given, bool) else given
 
-    @field_validator("max_duration", mode="before")
+    @field_validator("breaks", mode="before")
     @classmethod
-    def _as_duration(cls, value: Any) -> Any:
-        text = span_text(value) if isinstance(value, timedelta) else value
-        text = str(text) if isinstance(text, time) else text
-        if isinstance(text, str) and duration(text, "hours") is None:
-            raise ValueError('a number, or a duration such as "7h30"')
-        return text
+    def _as_breaks(cls, given: Any) -> Any:
+        given = [given] if isinstance(given, Mapping | Break) else given
+        try:
+            return [Break(**own) if isinstance(own, Mapping) else own for own in given]
+        except TypeError:
+            raise ValueError("a list of tables with duration, earliest and latest") from None
+        except InputError as error:
+            raise InputError(f"breaks: {error}") from None
+
+    _times = field_validator("earliest", "latest", mode="before")(_clock_time)
+    _length = field_validator("max_duration", mode="before")(_duration)
+
+
+def as_number(time: float | str) -> float:
+    """A clock time in minutes, or a number as it is."""
+    return (moment(time) or Moment(math.nan)).minutes if isinstance(time, str) else float(time)
 
 
 def as_skills(text: str) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """A result's routes call by call, as every summary, picture and export shows them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from routebound.problems.instance import Instance, NodeId
@@ -19,10 +19,23 @@ class Call(NamedTuple):
     regret: float | None = None
     part: str | None = None
     """Of a split stop: `1 of 2`."""
+    on_board: dict[str, float] | None = None
+    """By load, when the vehicle goes on."""
+    duration: float | None = None
+    """Of a break."""
 
     @property
     def name(self) -> str:
         return f"{self.id} [part {self.part}]" if self.part else str(self.id)
+
+    def text(self, shown: Callable[[float], str], with_loads: bool) -> str:
+        """In a line that lists a route: `North Gate (08:15, 12 on board)`."""
+        facts = shown(self.arrival)
+        if self.duration is not None:
+            return f"break of {self.duration:g} ({facts})"
+        if with_loads and self.on_board:
+            facts += f", {'+'.join(f'{load:.6g}' for load in self.on_board.values())} on board"
+        return f"{'reload at ' * (self.action == 'reload')}{self.name} ({facts})"
 
 
 def instance_of(result: Result) -> Instance | None:
@@ -35,6 +48,12 @@ def is_general(result: Result) -> bool:
     if not isinstance(problem, RoutingProblem):
         return False
     return problem.kind == "routing" or not problem.is_textbook
+
+
+def loads_vary(result: Result) -> bool:
+    """Whether a vehicle's load can both rise and fall, so that it is shown at each call."""
+    rules = result.problem.rules if isinstance(result.problem, RoutingProblem) else None
+    return bool(rules and (rules.pickups or rules.reload) and is_general(result))
 
 
 def left_out(result: Result) -> tuple[Unserved, ...]:
@@ -59,7 +78,7 @@ def calls(result: Result, route: RouteRecord) -> list[Call]:
     made = list(_stops(problem, route))
     start = route.depot if route.departure is None and not problem.is_inbound else route.start
     if start is not None:
-        made.insert(0, Call(start, "start", departure, position(start)))
+        made.insert(0, Call(start, "start", departure, position(start), on_board=_loads(route, 0)))
     if route.end is not None and (route.end,) != route.stops[-1:]:
         made.append(Call(route.end, "end", departure + route.duration, position(route.end)))
     return made
@@ -68,11 +87,23 @@ def calls(result: Result, route: RouteRecord) -> list[Call]:
 def _stops(problem: RoutingProblem, route: RouteRecord) -> Iterator[Call]:
     count = len(route.stops)
     regrets, parts = route.regrets or (None,) * count, route.parts or (0,) * count
-    for stop, arrival, regret, at in zip(route.stops, route.arrivals, regrets, parts, strict=False):
+    rows = zip(route.stops, route.arrivals, regrets, parts, strict=False)
+    for position, (stop, arrival, regret, at) in enumerate(rows):
         nodes = problem.rules.parts_of(problem.instance.position(stop))
-        part = f"{at + 1} of {len(nodes)}" if len(nodes) > 1 else None
-        action = "reload" if stop == route.depot else "stop"
-        yield Call(stop, action, arrival, nodes[at % len(nodes)], regret, part)
+        part, node = f"{at + 1} of {len(nodes)}" if len(nodes) > 1 else None, nodes[at % len(nodes)]
+        action = "reload" if node in problem.rules.stations else "stop"
+        regret = regret if action == "stop" else None
+        made = [Call(stop, action, arrival, node, regret, part, _loads(route, position + 1))]
+        for own in (own for own in route.breaks if own.stop == position):
+            loads = _loads(route, position + (not own.before))
+            rest = Call(stop, "break", own.begins, node, on_board=loads, duration=own.duration)
+            made.insert(len(made) - own.before, rest)
+        yield from made
+
+
+def _loads(route: RouteRecord, leg: int) -> dict[str, float] | None:
+    stated = (route.on_board or {}).items()
+    return {name: own[leg] for name, own in stated if leg < len(own)} or None
 
 
 def _departure(problem: RoutingProblem, route: RouteRecord) -> float:

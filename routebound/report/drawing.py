@@ -12,10 +12,11 @@ import matplotlib
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MultipleLocator, NullFormatter, StrMethodFormatter
 
 from routebound.base.files import replacing
 from routebound.base.quiet import without_warnings
+from routebound.problems.clock_times import DAY, clock_text
 from routebound.report.cells import text
 from routebound.report.markup import Html
 
@@ -40,6 +41,7 @@ _STYLE: Any = {
     "text.parse_math": True,
     "text.usetex": False,
 }
+_CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 240, 720)
 _LONGEST_LABEL = 60
 _DRAWING = threading.RLock()
 """matplotlib's style belongs to the whole process, so two threads would restore each other's."""
@@ -94,3 +96,12 @@ def inline(figure: Figure) -> Html:
     )
     svg = drawn.getvalue()
     return Html(re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], count=2))
+
+
+def as_clock(axis: Axis) -> None:
+    """Show an axis of minutes since midnight as clock times."""
+    low, high = axis.get_view_interval()
+    span = float(high - low)
+    step = next((step for step in _CLOCK_STEPS if span <= 9 * step), DAY * (1 + span // (9 * DAY)))
+    axis.set_major_locator(MultipleLocator(step))
+    axis.set_major_formatter(lambda minutes, _: clock_text(minutes))

@@ -19,14 +19,16 @@ from routebound.solver.result import Result, RouteRecord
 from routebound.solver.stored import tidy
 
 _FIRST = ("route", "order", "id", "action", "arrival", "vehicle", "part", "distance", "regret")
-_OWN_TITLES = (*_FIRST, "lat", "lon", "x", "y", "reason")
+_OWN_TITLES = (*_FIRST, "lat", "lon", "x", "y", "reason", "duration", "on_board")
 _ROUTE_FACTS = {"depot", "stops", "length", "duration", "load"}
 _VEHICLE_FACTS = {"vehicle", "start", "end", "departure", "distance", "loads", "parts", "amounts"}
+_VEHICLE_FACTS |= {"on_board", "breaks"}
 
 
 def routes_csv(result: Result) -> str:
     instance, rows = _routed(result), list(_sheet(result))
-    names = [*_FIRST, *_loads(result), *_axes(instance), "reason"]
+    names = [*_FIRST, *_loads(result), *_pickups(result), *map(_aboard, _load_names(result))]
+    names += ["duration", *_axes(instance), "reason"]
     used = [name for name in names if any(row.get(name) is not None for row in rows)]
     used = [name for name in names if name in (*used, *_FIRST[:5])]
     return as_csv(used, ([row.get(name) for name in used] for row in rows))
@@ -74,6 +76,7 @@ def _visit(result: Result, route: RouteRecord, call: Call) -> dict[str, Any]:
     if is_general(result):
         loads = {name: tidy(load[call.node]) for name, load in _loads(result).items()}
         facts |= {"vehicle": route.vehicle, "loads": loads}
+        facts |= {"on_board": call.on_board} if call.on_board else {}
     return facts
 
 
@@ -85,6 +88,24 @@ def _loads(result: Result) -> dict[str, Floats]:
         return {} if demand is None else {"demand": demand}
     titles = (f"load {name}" if name in _OWN_TITLES else name for name in rules.load_names)
     return dict(zip(titles, (rules.demand, *rules.loads), strict=True))
+
+
+def _load_names(result: Result) -> tuple[str, ...]:
+    assert isinstance(result.problem, RoutingProblem)
+    return result.problem.rules.load_names
+
+
+def _pickups(result: Result) -> dict[str, Floats]:
+    """Negative where a pair's load is dropped."""
+    assert isinstance(result.problem, RoutingProblem)
+    rules = result.problem.rules
+    amounts = rules.collected + rules.relayed * (-1 if rules.inbound else 1)
+    titles = ("pickup" if name == "demand" else f"pickup_{name}" for name in rules.load_names)
+    return {title: own for title, own in zip(titles, amounts, strict=True) if own.any()}
+
+
+def _aboard(load: str) -> str:
+    return "on_board" if load == "demand" else f"on_board_{load}"
 
 
 def _routed(result: Result) -> Instance:
@@ -104,7 +125,7 @@ def _axes(instance: Instance) -> tuple[str, ...]:
 
 
 def _sheet(result: Result) -> Iterator[dict[str, Any]]:
-    instance, loads = _routed(result), _loads(result)
+    instance, loads = _routed(result), _loads(result) | _pickups(result)
     shown = clock_text if result.clock_times else _brief
     for number, route in enumerate(result.routes, start=1):
         made = calls(result, route)
@@ -116,6 +137,7 @@ def _sheet(result: Result) -> Iterator[dict[str, Any]]:
                 row |= {"vehicle": route.vehicle, "distance": _brief(driven[order])}
             if call.action == "stop":
                 row |= {name: tidy(load[call.node]) for name, load in loads.items()}
+            row |= {_aboard(name): _brief(load) for name, load in (call.on_board or {}).items()}
             yield row
     for stop in left_out(result):
         yield stop.model_dump() | {"action": "unserved"} | _place(instance, stop.id)

@@ -92,6 +92,11 @@ def draw_routes(axes: Axes, result: Result) -> None:
             _point_the_way(axes, line, shade)
     plane.name_nodes()
     entries = [key(label(name, 24), linestyle=dash) for name, dash in dashes.items()]
+    made = [call for route in result.routes for call in calls(result, route)]
+    for action, mark, size in (("reload", "^", 13), ("break", "o", plane.dot + 6)):
+        if places := [call.id for call in made if call.action == action]:
+            axes.plot(*plane.of(places).T, mark, ms=size, mfc="none", mec=INK, mew=0.9, zorder=4)
+            entries.append(key(action, marker=mark, mfc="none"))
     if missed := [stop.id for stop in left_out(result)]:
         axes.plot(*plane.of(missed).T, "x", ms=plane.dot + 2, color=INK, mew=1, zorder=4)
         entries.append(key("not served", marker="x"))

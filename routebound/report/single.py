@@ -14,10 +14,11 @@ from routebound.base.errors import InputError, suggest
 from routebound.base.files import check_writable, write_text
 from routebound.problems.clock_times import clock_text
 from routebound.report import maps, stop_times, timelines
-from routebound.report.calls import calls, instance_of, is_general, left_out
+from routebound.report.calls import calls, instance_of, is_general, left_out, loads_vary
 from routebound.report.cells import amount, text
 from routebound.report.drawing import inline, label, new_figure, save, styled
 from routebound.report.exports import routes_csv, routes_geojson
+from routebound.report.loads import draw_loads
 from routebound.report.markup import Html, Shown, joined, page, table, tag
 from routebound.solver.result import Result, RouteRecord
 
@@ -31,6 +32,9 @@ VIEWS = {
     "routes": _View(maps.draw_routes, instance_of),
     "fractional": _View(maps.draw_fractional, lambda r: r.relaxation and r.relaxation.arcs),
     "stops": _View(stop_times.draw_stops, lambda r: any(route.stops for route in r.routes)),
+    "loads": _View(
+        draw_loads, lambda r: r.routes and (loads_vary(r) or any(o.breaks for o in r.routes))
+    ),
     "bounds": _View(timelines.draw_bounds, lambda _: True),
 }
 _EXPORTS = {".csv": routes_csv, ".geojson": routes_geojson}
@@ -46,7 +50,7 @@ def plot(
     """Write a result as .png, .svg, .pdf or .html, or its routes as .csv or .geojson.
 
     Without a `path`, return the matplotlib figure. `views` chooses among "routes", "fractional",
-    "stops" and "bounds"; the default is all that the result has.
+    "stops", "loads" and "bounds"; the default is all that the result has.
     """
     result = Result.of(result)
     chosen = _chosen(result, [views] if isinstance(views, str) else views)
@@ -176,7 +180,7 @@ def _route_row(result: Result, number: int, route: RouteRecord) -> list[tuple[st
     if is_general(result) and route.departure is not None:
         leaves = Shown(route.departure, shown(route.departure))
         cells = [("vehicle", route.vehicle), ("departure", leaves), ("distance", route.distance)]
-    order = " → ".join(f"{text(call.name)} ({shown(call.arrival)})" for call in made)
+    order = " → ".join(text(call.text(shown, loads_vary(result))) for call in made)
     return [
         ("route", number),
         ("stops", sum(call.action == "stop" for call in made)),

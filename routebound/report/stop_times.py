@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, MultipleLocator
+from matplotlib.ticker import MaxNLocator
 
-from routebound.problems.clock_times import DAY, clock_text
+from routebound.problems.driving import rides as rides_of
+from routebound.problems.evaluator import drive
 from routebound.problems.instance import Window
 from routebound.problems.problem import RoutingProblem
 from routebound.report.calls import Call, calls, is_general
-from routebound.report.drawing import INK, colour, key, label
+from routebound.report.drawing import INK, as_clock, colour, key, label
 from routebound.solver.result import Result
 
 _NAMED_UP_TO = 45
-_CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 240, 720)
 _REGRET, _RIDE, _ARRIVAL = "Regret at", "Ride of", "Arrival time at"
 _WINDOW = "#dde3ea"
 
@@ -58,7 +58,7 @@ def draw_stops(axes: Axes, result: Result) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set_xlabel("stops, route by route")
     if result.clock_times and measure == _ARRIVAL:
-        _as_clock(axes)
+        as_clock(axes.yaxis)
     axes.set_title(f"{measure} each stop")
     axes.grid(axis="y")
 
@@ -67,7 +67,8 @@ def _measure(result: Result) -> str:
     assert isinstance(result.problem, RoutingProblem)
     if any(route.regrets for route in result.routes):
         return _REGRET
-    is_limited = any(fleet.ride is not None for fleet in result.problem.rules.fleets)
+    fleets = result.problem.rules.fleets
+    is_limited = any(fleet.ride is not None or fleet.pair_ride is not None for fleet in fleets)
     return _RIDE if is_limited else _ARRIVAL
 
 
@@ -81,11 +82,18 @@ def _bars(result: Result, measure: str) -> Iterator[_Bar]:
         direct, rides = problem.direct_of(own), fleet.ride
         if rides is None:  # the older kinds make it a deadline
             rides = rules.deadline + (math.inf if rules.free_departure else -rules.start_of(fleet))
+        spans = dict(zip(own.stops, rides_of(rules, drive(rules, own)), strict=True))
+        if fleet.pair_ride is not None:
+            rides = np.minimum(rides, fleet.pair_ride)
         for call in (call for call in made if call.action == "stop"):
             node = call.node
+            if node in rules.pairs and measure != _ARRIVAL:  # its second stop shows the pair's
+                continue
             if measure == _REGRET:
                 limit = math.inf if direct is None else rides[node] - direct[node]
                 figures = 0.0, call.regret or 0.0, limit
+            elif measure == _RIDE and rules.is_paired[node]:
+                figures = 0.0, spans[node][1] - spans[node][0], rides[node]
             elif measure == _RIDE:
                 onwards = leaves + route.duration - call.arrival - rules.service[node]
                 figures = 0.0, onwards if rules.inbound else call.arrival - leaves, rides[node]
@@ -108,10 +116,3 @@ def _windows(problem: RoutingProblem, call: Call) -> tuple[Window, ...]:
     stated = (problem.stated("windows") or {}).get(call.id, [(opens, closes)])
     clipped = ((max(a, opens), min(b, closes)) for a, b in stated)
     return tuple((a, b) for a, b in clipped if a <= b and (a, b) != (0.0, math.inf))
-
-
-def _as_clock(axes: Axes) -> None:
-    span = float(np.ptp(axes.get_ylim()))
-    step = next((step for step in _CLOCK_STEPS if span <= 9 * step), DAY * (1 + span // (9 * DAY)))
-    axes.yaxis.set_major_locator(MultipleLocator(step))
-    axes.yaxis.set_major_formatter(lambda minutes, _: clock_text(minutes))

@@ -35,9 +35,15 @@ def nearest_clients(legs: Floats, legs_into: Floats, clients: Ints, most: int) -
 
 
 def binding_loads(rules: Rules) -> tuple[Floats, Floats]:
-    """The loads that can bind, by node, and their limits, by fleet. The number of stops is one."""
-    is_client = np.isin(np.arange(len(rules.ids)), rules.clients)
-    loads = np.column_stack([rules.demand, *rules.loads, is_client])
+    """The loads that can bind, and their limits by fleet. The number of stops is the last.
+
+    The first is by node and load for deliveries, then for what is collected, and what is relayed.
+    """
+    loads = np.zeros((3, len(rules.ids), 2 + len(rules.loads)))
+    loads[..., :-1] = np.transpose(
+        [(rules.demand, *rules.loads), rules.collected, rules.relayed], (0, 2, 1)
+    )
+    loads[0, rules.clients, -1] = 1.0
     limits = np.array([(f.capacity, *f.capacities, f.max_stops) for f in rules.fleets], dtype=float)
-    binds = limits.min(axis=0) < loads.sum(axis=0)
-    return np.ascontiguousarray(loads[:, binds]), np.ascontiguousarray(limits[:, binds])
+    binds = limits.min(axis=0) < loads.clip(min=0.0).sum(axis=(0, 1))
+    return np.ascontiguousarray(loads[..., binds]), np.ascontiguousarray(limits[:, binds])

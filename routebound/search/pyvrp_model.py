@@ -33,6 +33,10 @@ def fits_pyvrp(rules: Rules) -> bool:
     lacking = costs.waiting, costs.last_stop, costs.per_visit, costs.worst, costs.prize
     if rules.caps or any(term is not None for term in (*lacking, *(f.ride for f in rules.fleets))):
         return False
+    if any(fleet.breaks or fleet.pair_ride is not None for fleet in rules.fleets):
+        return False
+    if not _are_shipments(rules) or not _are_depots(rules):
+        return False
     if costs.per_length:  # it has one distance, for the costs and the limits alike
         limited = (fleet for fleet in rules.fleets if math.isfinite(fleet.max_distance))
         return all(rules.lengths_of(fleet) is rules.travel_of(fleet) for fleet in limited)
@@ -41,10 +45,31 @@ def fits_pyvrp(rules: Rules) -> bool:
     )
 
 
+def _are_shipments(rules: Rules) -> bool:
+    """Whether the stops of pairs have nothing else to do, and one window each."""
+    own = (
+        rules.demand,
+        *rules.loads,
+        *rules.collected,
+        *([] if rules.ready is None else [rules.ready]),
+    )
+    is_busy = np.any(own, axis=0) | np.isin(np.arange(len(rules.ids)), list(rules.windows))
+    counts_stops = any(math.isfinite(fleet.max_stops) for fleet in rules.fleets)
+    return not (rules.pairs and (counts_stops or rules.reload or is_busy[rules.is_paired].any()))
+
+
+def _are_depots(rules: Rules) -> bool:
+    """Whether the places to reload have one window each. A reload would also reset the count of
+    stops, which is a load to PyVRP."""
+    is_counted = any(fleet.reloads and math.isfinite(fleet.max_stops) for fleet in rules.fleets)
+    return not is_counted and all(len(own.windows) == 1 for own in rules.stations.values())
+
+
 class PyvrpModel:
     """Locations are the nodes, and then one more at which open routes end.
 
-    A client with several windows is a group of PyVRP's clients, one for each.
+    A client with several windows is a group of PyVRP's clients, one for each. A pair is a shipment.
+    A place to reload is a depot of its own, after those at which routes start and end.
     """
 
     def __init__(self, rules: Rules) -> None:
@@ -55,7 +80,11 @@ class PyvrpModel:
         self._choose_scales()
         self._choose_loads()
         self._choose_rates()
-        self._visits = [(c, own) for c in rules.clients.tolist() for own in rules.windows_of(c)]
+        self._pairs, alone = (
+            list(rules.pairs.items()),
+            rules.clients[~rules.is_paired[rules.clients]],
+        )
+        self._visits = [(c, own) for c in alone.tolist() for own in rules.windows_of(c)]
         self._members: dict[int, list[int]] = {}
         for at, (client, _) in enumerate(self._visits):
             self._members.setdefault(client, []).append(at)
@@ -64,13 +93,23 @@ class PyvrpModel:
 
         ends = [size if fleet.end is None else fleet.end for fleet in fleets]
         self._depots = list(dict.fromkeys([*rules.depots, *ends]))
+        self._places = [*self._depots, *rules.stations]
+        self._steps = {
+            node: pyvrp.Activity(kind, at)
+            for kind, nodes, first in (
+                (pyvrp.ActivityType.PICKUP, rules.pairs, 0),
+                (pyvrp.ActivityType.DELIVERY, rules.pairs.values(), 0),
+                (pyvrp.ActivityType.DEPOT, rules.stations, len(self._depots)),
+            )
+            for at, node in enumerate(nodes, start=first)
+        }
         keys = [(fleet.serves.tobytes(), id(fleet.travel)) for fleet in fleets]
         profiles = dict(zip(keys, fleets, strict=True))
         distances, durations = zip(*map(self._matrices, profiles.values()), strict=True)
         self.data = pyvrp.ProblemData(
             [pyvrp.Location(0.0, 0.0)] * (size + 1),
             [self._client(client, window, groups.get(client)) for client, window in self._visits],
-            [pyvrp.Depot(location) for location in self._depots],
+            [*map(pyvrp.Depot, self._depots), *map(self._station, rules.stations)],
             [
                 self._vehicles(at, end, list(profiles).index(keys[at]))
                 for at, end in enumerate(ends)
@@ -78,6 +117,7 @@ class PyvrpModel:
             list(distances),
             list(durations),
             [pyvrp.ClientGroup(self._members[c], bool(rules.required[c])) for c in several],
+            [self._shipment(*pair) for pair in self._pairs],
         )
 
     def with_vehicles(self, counts: list[int]) -> pyvrp.ProblemData:
@@ -93,21 +133,31 @@ class PyvrpModel:
         return pyvrp.Solution(data, [pyvrp.Route(data, self._calls(r), r.fleet) for r in routes])
 
     def plan(self, solution: pyvrp.Solution) -> Plan:
-        visits = self._visits
         routes = (
-            Route(route.vehicle_type(), tuple(visits[at.idx][0] for at in route if at.is_client()))
+            Route(route.vehicle_type(), tuple(map(self._node, list(route)[1:-1])))
             for route in solution.routes()
         )
         return Plan(tuple(routes))
 
-    def _calls(self, route: Route) -> list[int]:
-        """PyVRP's clients for a route's stops, each in the window in which it is served."""
-        if not self._rules.windows:
-            return [self._members[stop][0] for stop in route.stops]
-        calls = []
-        for stop, time in zip(route.stops, drive(self._rules, route).arrivals, strict=True):
-            opened = (at for at in self._members[stop] if self._visits[at][1][0] <= time)
-            calls.append(max(opened, default=self._members[stop][0]))
+    def _node(self, step: pyvrp.ScheduledActivity) -> int:
+        if step.is_client():
+            return self._visits[step.idx][0]
+        return (
+            self._places[step.idx] if step.is_depot() else self._pairs[step.idx][step.is_delivery()]
+        )
+
+    def _calls(self, route: Route) -> list[pyvrp.Activity]:
+        """A client with several windows is in the one in which it is served."""
+        rules, calls = self._rules, []
+        times = drive(rules, route).arrivals if rules.windows else [0.0] * len(route.stops)
+        for stop, time in zip(route.stops, times, strict=True):
+            if members := self._members.get(stop):
+                opened = (at for at in members if self._visits[at][1][0] <= time)
+                calls.append(
+                    pyvrp.Activity(pyvrp.ActivityType.CLIENT, max(opened, default=members[0]))
+                )
+            else:
+                calls.append(self._steps[stop])
         return calls
 
     def _choose_scales(self) -> None:
@@ -128,14 +178,20 @@ class PyvrpModel:
             self._per_length = scale(rules.lengths)
         limits = [(fleet.latest_finish, fleet.max_duration) for fleet in fleets]
         by_time = any(tariff.per_duration for tariff in rules.costs.tariffs or ())
-        self._timed = bool(np.isfinite(limits).any() or rules.has_windows or by_time)
+        self._timed = bool(
+            np.isfinite(limits).any()
+            or rules.has_windows
+            or by_time
+            or rules.reload
+            or rules.can_wait
+        )
 
     def _choose_loads(self) -> None:
         """Those that can bind. PyVRP's penalties have a fixed range, so a unit of load should be
         worth about one of time."""
         loads, capacities = binding_loads(self._rules)
-        scales = np.array([_scale(load[self._rules.clients], load) for load in loads.T])
-        self._loads = _up(loads * scales).tolist()
+        scales = np.array([_scale(load.ravel(), load) for load in loads.T])
+        self._loads, self._pickups, self._amounts = _up(loads * scales).tolist()
         self._capacities = [list(map(_down, own)) for own in (capacities * scales).tolist()]
 
     def _choose_rates(self) -> None:
@@ -156,17 +212,47 @@ class PyvrpModel:
 
     def _client(self, node: int, window: Window, group: int | None) -> pyvrp.Client:
         rules, per_time = self._rules, self._per_time
-        opens = int(_up(np.array(window[0] * per_time), MAX_VALUE))
+        opens, closes, service = self._times(node, window)
         return pyvrp.Client(
             node,
             delivery=self._loads[node],
-            service_duration=int(_up(rules.service[node] * per_time)),
+            pickup=self._pickups[node],
+            service_duration=service,
             tw_early=opens,
-            tw_late=max(opens, _down(window[1] * per_time)),
-            prize=0 if rules.costs.penalty is None else self._cost(rules.costs.penalty[node]),
+            tw_late=closes,
+            release_time=0
+            if rules.ready is None
+            else int(_up(rules.ready[node] * per_time, closes)),
+            prize=self._prize(node),
             required=bool(rules.required[node]) and group is None,
             group=group,
         )
+
+    def _shipment(self, first: int, second: int) -> pyvrp.Shipment:
+        rules = self._rules
+        return pyvrp.Shipment(
+            first,
+            second,
+            *self._times(first, *rules.windows_of(first)),
+            *self._times(second, *rules.windows_of(second)),
+            self._amounts[first],
+            self._prize(first) + self._prize(second),
+            bool(rules.required[first]),
+        )
+
+    def _station(self, node: int) -> pyvrp.Depot:
+        return pyvrp.Depot(node, *self._times(node, *self._rules.windows_of(node)))
+
+    def _times(self, node: int, window: Window) -> tuple[int, int, int]:
+        """When service may begin, at the soonest and the latest, and how long it takes."""
+        opens, service = _up(
+            np.array([window[0], self._rules.stay_at(node)]) * self._per_time, MAX_VALUE
+        )
+        return int(opens), max(int(opens), _down(window[1] * self._per_time)), int(service)
+
+    def _prize(self, node: int) -> int:
+        penalty = self._rules.costs.penalty
+        return 0 if penalty is None else self._cost(penalty[node])
 
     def _vehicles(self, position: int, end: int, profile: int) -> pyvrp.VehicleType:
         rules, fleet = self._rules, self._rules.fleets[position]
@@ -189,6 +275,7 @@ class PyvrpModel:
             unit_distance_cost=self._rates[position][0],
             unit_duration_cost=self._rates[position][1],
             profile=profile,
+            reload_depots=[self._steps[node].idx for node in fleet.reloads],
             **limits,
         )
 

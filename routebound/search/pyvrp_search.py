@@ -136,8 +136,10 @@ class _Penalties:
             1.0, np.mean([k.unit_distance_cost + k.unit_duration_cost for k in kinds]).item()
         )
         arc = float(data.distance_matrix(0)[0].clip(max=10**6).mean())
-        demands = np.sum([client.delivery for client in data.clients()], axis=0)
-        self._prices = rate * np.array([*(arc * data.num_clients / demands.clip(min=1)), 3.0, 3.0])
+        loads = [np.maximum(client.delivery, client.pickup) for client in data.clients()]
+        loads += [np.array(shipment.amount) for shipment in data.shipments()]
+        demands = np.sum(loads, axis=0)
+        self._prices = rate * np.array([*(arc * len(loads) / demands.clip(min=1)), 3.0, 3.0])
         self._prices *= strictness
         # A missing arc makes a vehicle so late that a higher price on that would overflow.
         self._dearest = np.array([*[1e5 * rate] * len(demands), 1e5, 1e5])

@@ -48,7 +48,7 @@ def _team(rules: Rules) -> list[tuple[Search, int]]:
     turns = 1 if costs.per_route else max(1, len(rules.clients) // _CLIENTS_PER_TURN - 1)
     if rules.is_plain and costs.waiting is None and costs.prize is None and costs.last_stop is None:
         return [(PyvrpSearch(), 1), (StringSearch(), turns)]
-    if rules.reload:
+    if rules.is_plain and rules.reload:
         from routebound.search.latency import LatencySearch
 
         return [(LatencySearch(), 1)]

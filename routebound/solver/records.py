@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from routebound.formulations.contract import Relaxation
+from routebound.problems.cargo import on_board
+from routebound.problems.driving import rides
 from routebound.problems.plan import Evaluation, Schedule
 from routebound.problems.problem import Problem, RoutingProblem
+from routebound.problems.rules import Rules
 from routebound.problems.scoreboard import Scoreboard
 from routebound.problems.unserved import why_unserved
 from routebound.rounding.contract import Rounded
 from routebound.solver.result import (
+    BreakRecord,
     Certificate,
     ObjectiveRecord,
     RelaxationRecord,
@@ -67,11 +71,15 @@ def route_record(problem: RoutingProblem, schedule: Schedule) -> RouteRecord:
     home = None if fleet.depot == rules.nowhere else fleet.depot
     start, end = home, problem.end_of(route)
     arrivals, direct = np.array(schedule.arrivals), problem.direct_of(route)
-    regrets = None if direct is None else arrivals - schedule.departure - direct[stops]
-    moments = np.append(schedule.departure, arrivals)
+    is_stop = np.array([stop not in rules.stations for stop in stops], dtype=bool)
+    spans = np.diff(rides(rules, schedule)).ravel() if stops else arrivals
+    regrets = None if direct is None else np.where(is_stop, spans - direct[stops], 0.0)
+    moments, carried = np.append(schedule.departure, arrivals), on_board(rules, route)
     if rules.inbound:  # the rules run it backwards, from its end
-        moments = np.append(schedule.finish, (arrivals + rules.service[stops])[::-1])
-        stops, start, end = stops[::-1], end, start
+        moments = np.append(
+            schedule.finish, (arrivals + np.array([*map(rules.stay_at, stops)]))[::-1]
+        )
+        stops, start, end, carried = stops[::-1], end, start, carried[:, ::-1]
         regrets = None if regrets is None else regrets[::-1]
     if rules.inbound and not rules.mirrored:
         moments = (fleet.leaves_at or 0.0) + schedule.finish - moments
@@ -79,6 +87,7 @@ def route_record(problem: RoutingProblem, schedule: Schedule) -> RouteRecord:
         moments = rules.on_clock(moments)
     start_id, end_id = (None if node is None else rules.ids[node] for node in (start, end))
     loads = zip(rules.load_names, _numbers(np.array([schedule.load, *schedule.loads])), strict=True)
+    is_loaded = problem.kind == "routing" and bool(rules.pickups or carried.any())
     return RouteRecord(
         depot=end_id if start_id is None else start_id,
         stops=tuple(rules.ids[stop] for stop in stops),
@@ -96,7 +105,22 @@ def route_record(problem: RoutingProblem, schedule: Schedule) -> RouteRecord:
         loads=None if rules.load_names == ("demand",) else dict(loads),
         parts=tuple(map(rules.part_of, stops)) if rules.copies else None,
         amounts=_numbers(rules.demand[stops]) if rules.copies else None,
+        on_board=dict(zip(rules.load_names, map(_numbers, carried), strict=True))
+        if is_loaded
+        else None,
+        breaks=_break_records(rules, schedule),
     )
+
+
+def _break_records(rules: Rules, schedule: Schedule) -> tuple[BreakRecord, ...]:
+    last, records = len(schedule.route.stops) - 1, []
+    for pause, begins, call, is_before in schedule.rests[:: -1 if rules.inbound else 1]:
+        duration = rules.fleets[schedule.route.fleet].breaks[pause].duration
+        if rules.inbound:
+            begins, call, is_before = begins + duration, last - call, not is_before
+        begins, duration = _numbers(np.array([rules.on_clock(begins), duration]))
+        records.append(BreakRecord(stop=call, before=is_before, begins=begins, duration=duration))
+    return tuple(records)
 
 
 def relaxation_record(

@@ -46,7 +46,7 @@ def advise(problem: RoutingProblem, context: Context, name_stops: bool) -> Advic
         return Advice()
     clock = context.clock.within(min(_SHARE * context.clock.remaining, _MOST_SECONDS))
     at_fault = None
-    if name_stops and not problem.rules.reload:
+    if name_stops and not (problem.rules.reload and problem.rules.is_plain):
         at_fault = _stops_at_fault(problem, replace(context, clock=clock.share(0.3)))
     remedies: list[Remedy] = []
     for easing in easings(problem):

@@ -35,6 +35,15 @@ class _Record(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
+class BreakRecord(_Record):
+    stop: int
+    """Its position among the route's `stops`."""
+    before: bool
+    """Whether the break precedes the service there."""
+    begins: Number
+    duration: Number
+
+
 class RouteRecord(_Record):
     """One route, with its stops in driving order."""
 
@@ -61,6 +70,9 @@ class RouteRecord(_Record):
     """Where stops are split: which part of each this route serves, counting from 0."""
     amounts: tuple[Number, ...] | None = None
     """And the load of that part."""
+    on_board: dict[str, tuple[Number, ...]] | None = None
+    """By load: at the departure, and then after each stop."""
+    breaks: tuple[BreakRecord, ...] = ()
 
 
 class ObjectiveRecord(_Record):

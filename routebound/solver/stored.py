@@ -14,13 +14,23 @@ from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
 from routebound.problems.account import Account
 from routebound.problems.instance import PER_NODE, Instance, check_size
+from routebound.problems.keys import FOR_ROUTING
 from routebound.problems.kinds import problem_class
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.vehicle import Vehicle
 
 _ACCOUNT = TypeAdapter(Account)
-_FOR_FLEETS = ("default_depot", "speed", "lengths", "fleet", "in_fleet", "skills")
-_UNLESS_EMPTY = ("clock_times", "skills", "windows", "fleet", "in_fleet", "default_depot")
+_FOR_FLEETS = ("default_depot", "speed", "lengths", "fleet", "in_fleet", "skills", *FOR_ROUTING)
+_UNLESS_EMPTY = (
+    "clock_times",
+    "skills",
+    "windows",
+    "fleet",
+    "in_fleet",
+    "default_depot",
+    "deliver_to",
+    "objectives",
+)
 """Format 1 has none of these, and an experiment knows a problem by its stored form."""
 _LISTED_UP_TO = 30
 _ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
@@ -74,6 +84,7 @@ def _dump_instance(instance: Instance) -> dict[str, Any]:
     data["lengths"] = None if instance.lengths is None else _dump_matrix(instance.lengths)
     data["skills"] = [[stop, list(own)] for stop, own in instance.skills.items()]
     data["windows"] = [[stop, _listed(np.array(own))] for stop, own in instance.windows.items()]
+    data["deliver_to"] = list(map(list, instance.deliver_to.items()))
     data["fleet"] = list(map(_dump_vehicle, instance.fleet))
     data |= {name: data[name] or None for name in _UNLESS_EMPTY}
     data["account"] = _ACCOUNT.dump_python(instance.account, mode="json")
@@ -95,6 +106,7 @@ def _load_instance(data: dict[str, Any]) -> Instance:
     if "lengths" in data:
         data["lengths"] = _load_matrix(data["lengths"], size)
     data["skills"] = dict(data.get("skills", ()))
+    data["deliver_to"] = dict(data.get("deliver_to", ()))
     data["windows"] = dict(data.get("windows", ()))
     return Instance(**data)
 

@@ -50,6 +50,21 @@ def test_a_full_disk_costs_only_the_cache(fresh_kernel, monkeypatch):
     assert compiled.uncached == ["double"]
 
 
+def test_a_change_to_a_callee_in_another_file_is_noticed(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.syspath_prepend(tmp_path)
+    (folder := tmp_path / "parted").mkdir()
+    start = "from routebound.base.compiled import *\n"
+    (folder / "outer.py").write_text(
+        f"{start}from parted.inner import step\n@kernel\ndef run():\n    return step()\n"
+    )
+    for value in (1, 22):
+        (folder / "inner.py").write_text(f"{start}@inlined\ndef step():\n    return {value}\n")
+        assert importlib.import_module("parted.outer").run() == value
+        del sys.modules["parted"], sys.modules["parted.outer"], sys.modules["parted.inner"]
+
+
 def compile_something(module=__name__):
     def function():
         return 1

@@ -1,6 +1,7 @@
 """What the rows of a table of vehicles state."""
 
 import math
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import timedelta
@@ -12,12 +13,14 @@ from routebound.formats.tables import cells, fleet_titles
 from routebound.formats.tables.cells import Notation, Row, quoted
 from routebound.formats.tables.titles import is_total
 from routebound.formats.tables.units import time_unit, travel_unit
-from routebound.problems.clock_times import duration, moment
-from routebound.problems.vehicle import NOWHERE, Vehicle
+from routebound.problems.clock_times import clock_text, duration, moment
+from routebound.problems.vehicle import NOWHERE, Vehicle, as_skills
+from routebound.problems.windows import as_windows
 
 _REMARK = "#"
 _NO_LIMIT = ("none", "any", "unlimited", "inf", "∞")
 _LIMITS = ("count", "capacity", "latest", "max_duration", "max_distance", "max_stops")
+_BREAK = re.compile(r"(?P<duration>.+?)\s+(?:in|at|between|@)\s+(?P<window>.+)")
 _SHIFT = ("earliest", "latest")
 
 
@@ -127,6 +130,11 @@ class FleetTable:
             return NOWHERE if text.casefold() == NOWHERE else cells.as_labels([text])[0]
         if key in ("name", "skills", "matrix"):
             return text
+        if key == "reload":
+            is_flag = cells.is_flag(text) and not cells.is_number(text)
+            return cells.as_flag(text, place) if is_flag else _places(text, place)
+        if key == "breaks":
+            return [_break(own, place) for own in text.replace(";", "|").split("|") if own.strip()]
         unit = time_unit(title) if key in (*_SHIFT, "max_duration") else ""
         if key == "max_duration" and (minutes := duration(text, unit)) is not None:
             return timedelta(minutes=minutes)
@@ -140,3 +148,25 @@ class FleetTable:
         if unit:
             return cells.as_text(timedelta(**{unit: number}))
         return int(number) if number.is_integer() else number
+
+
+def _places(text: str, place: str) -> list[str]:
+    if text in ("0", "1"):
+        raise InputError(
+            f"{place} is {text}, which may be an id; write yes or no, or for that id, {text}|"
+        )
+    return cells.as_labels(list(as_skills(text)))
+
+
+def _break(text: str, place: str) -> dict[str, float | str]:
+    found = _BREAK.fullmatch(text.strip()[:200])
+    windows, is_clock = as_windows(found["window"], place) if found else ((), False)
+    if not found or len(windows) != 1:
+        raise InputError(f"{place} has {quoted(text)}; write it as 30 min in 11:30-13:30")
+    earliest, latest = (clock_text(t, to_the_second=True) if is_clock else t for t in windows[0])
+    length = found["duration"]
+    return {
+        "duration": Notation().number(length, place) if cells.is_number(length) else length,
+        "earliest": earliest,
+        "latest": latest,
+    }

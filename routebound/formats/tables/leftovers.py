@@ -20,7 +20,8 @@ _SIGNS = {
     "skills": "skill skills requires required requirement requirements equipment",
     "penalty": "penalty penalties",
     "max_ride": "ride riding",
-    "": "pickup pickups pick dropoff drop return returns "
+    "pickup": "pickup pickups pick return returns",
+    "": "dropoff drop "
     "vehicle vehicles truck capacity max maximum limit priority "
     "optional mandatory must precedence predecessor wheelchair wheelchairs lift refrigerated "
     "hazmat day days date weekday frequency shift break lunch driver sequence temperature "
@@ -69,6 +70,7 @@ _WHAT = {
     "max_regret": "a limit on regret",
     "max_ride": "a limit on the ride",
     "penalty": "a cost of leaving the stop out",
+    "pickup": "a load that is picked up",
     "skills": "skills that the vehicle needs",
 }
 
@@ -160,7 +162,7 @@ def _is_label(title: str) -> bool:
 def _resemblance(table: Table, position: int, is_depot: Bools) -> str | None:
     """The key that a column resembles; the empty key for another rule, and None for no rule."""
     key, texts = _by_title(table.titles[position]), table.column(position)
-    if key in ("skills", "penalty", "max_ride"):
+    if key in ("skills", "penalty", "max_ride", "pickup"):
         return key if _would_do(table, position, key) else ""
     if position in table.further_numbers:
         if key == "windows":
@@ -245,7 +247,7 @@ def _doubt(table: Table, key: str, **positions: int) -> Doubt:
         remedy = (
             f"write it as 09:00-11:00 in a column windows, or if it is no rule, set {dismissal}"
         )
-    if key in ("", "demand") and _amounts(table, min(positions.values())) is not None:
+    if key in ("", "demand", "pickup") and _amounts(table, min(positions.values())) is not None:
         remedy += ". If it is a further load, name it in a table of loads under capacity"
     about = ("capacity",) if key == "demand" else ()
     return Doubt(f"{subject}; {remedy}", about, column="" if more else first)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import SupportsIndex
@@ -52,7 +52,7 @@ class Table:
             if key not in found:
                 found[key] = self._best(key, rivals)
         for key, rivals in self._claims(free, titles.phrase).items():
-            if key not in found and len(rivals) == 1 and _fits(key, self.column(rivals[0])):
+            if key not in found and len(rivals) == 1 and _fits(key, self.column(rivals[0]), found):
                 found[key] = rivals[0]
         return found
 
@@ -170,11 +170,14 @@ class Table:
         return first
 
 
-def _fits(key: str, texts: list[str]) -> bool:
+def _fits(key: str, texts: list[str], found: Collection[str]) -> bool:
     """Whether a column holds what its title describes. `open` may be a flag, for one."""
     filled = [text for text in texts if text]
     if key == "demand":
         return len(filled) >= max(1, len(texts) - 1) and all(map(cells.is_number, filled))
+    if key == "pickup":  # or it may be a time, or mark the stops whose demand is picked up
+        is_mark = set(filled) <= {"0", "1"} and "demand" in found and "deliver_to" not in found
+        return not is_mark and all(cells.is_number(t) and t[0] != "-" for t in filled)
     written = duration if key == "service" else moment
     is_flag = set(filled) <= {"0", "1"} and key != "service"
     return not is_flag and all(cells.is_number(t) or written(t) is not None for t in filled)

@@ -25,8 +25,8 @@ from routebound.problems.clock_times import (
     moment,
     since_midnight,
 )
+from routebound.problems.instance import MOMENTS
 
-MOMENTS = ("release", "deadline")
 DURATIONS = ("service", "max_regret", "max_ride")
 _CLOCK_FORMATS = ("hhmm", "hours", "days")
 _EARLIEST_HOUR = 4

@@ -27,6 +27,9 @@ _NAMES = {
     "penalty": "penalty penalties",
     "skills": "skills skill requiredskills",
     "prize": "prize prizes score profit reward",
+    "pickup": "pickupload pickupquantity pickupqty pickupamount pickupdemand",
+    "deliver_to": "deliverto",
+    "goods_ready": "goodsready goodsreadyat goodsreadytime",
 }
 KEYS = tuple(_NAMES)
 _MEANINGS = {
@@ -53,6 +56,7 @@ _PHRASES = {
     rf"|latest{_VISIT}|clos(e|es|ing)(time|at)?|notafter|availableuntil|(due|deliver)by",
     "demand": rf"(demand|load|quantity|qty)(in)?({GOODS.replace(' ', '|')})",
     "service": "(service|dwell|unloading|handling|visit)(time|duration)(mins?|minutes|secs?)?",
+    "pickup": "pickups?",
 }
 
 

@@ -44,10 +44,10 @@ def candidates(model: RouteModel, solution: Solution) -> list[Branching]:
 
 
 def is_mix_open(model: RouteModel, solution: Solution) -> bool:
-    """Whether the solution uses part of a vehicle whose fixed cost differs from another's."""
-    fixed = {model.rules.costs.tariff(fleet).fixed for fleet in range(len(model.rules.fleets))}
+    """Whether the solution uses part of a vehicle that has a fixed cost."""
+    fixed = [model.rules.costs.tariff(fleet).fixed for fleet in range(len(model.rules.fleets))]
     walks, amounts = support(model, solution)
-    return len(fixed) > 1 and bool(_fractional(totals_by(walks.fleets, amounts, len(fixed))))
+    return any(fixed) and bool(_fractional(totals_by(walks.fleets, amounts, len(fixed))))
 
 
 def constrains_order(cut: Cut) -> bool:

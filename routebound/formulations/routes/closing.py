@@ -49,6 +49,9 @@ _PATIENCE = 25
 _GOOD_GAIN = 0.2
 """Cuts do little for a gap that comes from paying for parts of vehicles. So the counts of vehicles
 are branched on at once, for as long as that closes this share of the gap."""
+_LABELS_PER_NODE, _WITH_OPEN_MIX = 1500, 4
+"""A small master makes branching cheap, so it bears fewer labels; and a part of those, while a
+count of vehicles is there to branch on."""
 _FEW, _ANY_COST = 16, 1e200
 """With so few nodes, routes are listed even before there is a plan to beat."""
 _JUDGED = 40
@@ -103,7 +106,10 @@ class RouteExplorer(Explorer):
             outcome = tighter
         if self._mending and self._is_whole(outcome) and outcome.solution:
             self.harvest(outcome.solution)
-            if not self._mending.branchings(outcome.solution):
+            # The rows cannot tell apart the ways to reload, so with those a node stays open.
+            if not (
+                self._mending.branchings(outcome.solution) or self._program.routes.rules.reload
+            ):
                 return replace(outcome, stop=Stop.CUT_OFF, bound=self.incumbent.cost)
         return outcome
 
@@ -169,7 +175,9 @@ class RouteExplorer(Explorer):
         program, tactics, master = self._program, self._tactics, self.generation.master
         model, is_listed = program.routes, math.isfinite(listed_routes(program))
         cyclic = [route for route, _ in solution.support() if not model.is_simple(route)]
-        heavy = not is_listed and max(pricer.work for pricer in program.pricers) > tactics.heavy
+        bearable = min(tactics.heavy, _LABELS_PER_NODE * model.size)
+        bearable //= _WITH_OPEN_MIX if is_mix_open(model, solution) else 1
+        heavy = not is_listed and max(pricer.work for pricer in program.pricers) > bearable
         if tired or heavy or not tactics.odd_sets:
             if not cyclic or candidates(model, solution):
                 return False
@@ -181,7 +189,8 @@ class RouteExplorer(Explorer):
         cyclic_share = sum(x for route, x in solution.support() if route in cyclic)
         if changed and cyclic_share > 0.25 * solution.amounts.sum() + INTEGRAL:
             return True
-        cuts = odd_set_cuts(model, solution, tactics.odd_sets, limited=not is_listed)
+        is_limited = not (is_listed or model.rules.pairs)  # their dominance needs full memories
+        cuts = odd_set_cuts(model, solution, tactics.odd_sets, is_limited)
         if master.add_cuts(cuts) or changed:
             return True
         return self._tighten(solution, True, clock)

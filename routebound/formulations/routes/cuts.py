@@ -37,9 +37,10 @@ class CapacityCuts:
 
     def __init__(self, model: RouteModel) -> None:
         rules, self._model = model.rules, model
-        loads = (rules.demand, *rules.loads)
+        loads = (rules.demand, *rules.loads, *(rules.collected if rules.pickups else ()))
         self._loads = [np.append(0.0, (own * rules.required)[rules.clients]) for own in loads]
-        self._sizes = loosened(np.array([(f.capacity, *f.capacities) for f in rules.fleets]).T)
+        sizes = np.array([(fleet.capacity, *fleet.capacities) for fleet in rules.fleets]).T
+        self._sizes = loosened(np.resize(sizes, (len(loads), len(rules.fleets))))
         largest = self._sizes[0].max()
         binds = not rules.reload and 0 < largest < self._loads[0].sum()
         self._shares = self._loads[0] / largest if binds else None

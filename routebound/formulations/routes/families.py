@@ -1,6 +1,6 @@
 """One labelling for all fleets that differ only in their size and their fixed cost.
 
-The paths of a smaller vehicle are among those of the largest, at the same prices but for a constant.
+The paths of a smaller vehicle are among the largest's, at the same prices but for a constant.
 So the largest's labels serve all, and each fleet only joins them within its own capacity. That
 holds until a row tells the fleets' arcs apart, or arcs are removed for one of them.
 """
@@ -51,7 +51,8 @@ class Family:
 
 def kin(rules: Rules) -> list[list[int]]:
     """The groups of several fleets that can share their labels, each with its largest first."""
-    if rules.caps or rules.reload or rules.costs.waiting is not None:
+    is_plain_load = not (rules.reload or rules.pickups or rules.pairs)
+    if rules.caps or rules.costs.waiting is not None or not is_plain_load:
         return []
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for at, fleet in enumerate(rules.fleets):

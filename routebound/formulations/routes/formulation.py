@@ -22,6 +22,8 @@ from routebound.problems.rules import Rules
 
 _MOST_ARCS = 8_000_000
 _ARCS_PER_SECOND = 150_000
+_PAIRS_PER_ARC = 200
+"""Each arc is set beside the way by every pair, which for this many costs as much again."""
 
 
 class RouteFormulation(LinearFormulation):
@@ -59,7 +61,8 @@ class RouteFormulation(LinearFormulation):
 
 def _too_large(rules: Rules, clock: Clock) -> str | None:
     """Building the networks cannot be interrupted, so it is not begun if it cannot end well."""
-    arcs = len(rules.fleets) * len(rules.clients) ** 2
+    arcs = sum(1 + len(fleet.reloads) for fleet in rules.fleets) * len(rules.clients) ** 2
+    arcs *= 1 + len(rules.pairs) // _PAIRS_PER_ARC
     if arcs > _MOST_ARCS:
         return f"the LP would have {arcs:,} arcs, over {_MOST_ARCS:,}, so the bound is a formula's"
     if arcs > _ARCS_PER_SECOND * (1 + clock.remaining):

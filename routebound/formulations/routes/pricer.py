@@ -86,6 +86,8 @@ class FleetPricer:
         model = self._model
         tails, heads = routes.network.tails, routes.network.heads
         halves = np.where(self.served, -np.inf, model.prizes(duals, fleet) / 2)
+        if pairs := routes.network.pairs:  # heuristics then see both stops as worth the same
+            halves[pairs.nodes] = halves[pairs.nodes].mean(axis=0)
         weights = model.weights(duals)
         costs = weights @ routes.sums if len(weights) > 1 else duals.cost_weight * routes.costs
         arcs = costs - halves[tails] - halves[heads]
@@ -115,8 +117,10 @@ class FleetPricer:
             task = self.task(self._prices(duals, family.largest, routes), stop)
             return _at_stage(replace(task, network=routes.network), stage)
 
-        fixed = np.subtract(*(model.rules.costs.tariff(fleet).fixed for fleet in pair))
-        extra = duals.cost_weight * fixed - np.subtract(*(model.prizes(duals, f)[0] for f in pair))
+        own, largest = (model.rules.costs.tariff(fleet).fixed for fleet in pair)
+        earned, by_largest = (model.prizes(duals, fleet)[0] for fleet in pair)
+        fixed = own - largest
+        extra = duals.cost_weight * fixed - (earned - by_largest)
         capacity = model.rules.fleets[self._fleet].capacity
         paths = family.cheapest((duals, stage, neighbourhoods), ask, capacity, extra, _CANDIDATES)
         columns = self._columns(varied(routes.network, paths, _WANTED), routes, fixed)
@@ -130,15 +134,16 @@ class FleetPricer:
         true_prices = Prices(routes.costs, float(self._has_slope[0]), no_parities(len(network)))
         costs: Floats = extra + cost_paths(network, true_prices, paths)
         visits = self._nodes[network.heads[paths.arcs]].tolist()
-        empties, depot = network.empties[paths.arcs].tolist(), int(self._nodes[0])
+        layers, places = (
+            network.layer[paths.arcs].tolist(),
+            self._model.rules.fleets[self._fleet].reloads,
+        )
         columns = {}
         for first, last, cost in zip(starts, starts[1:], costs.tolist(), strict=False):
             stops = visits[first : last - 1]
-            if any(empties[first:last]):
-                marked = zip(stops, empties[first:last], strict=False)
-                stops = [
-                    at for stop, empty in marked for at in ([depot, stop] if empty else [stop])
-                ]
+            if any(layers[first:last]):
+                marked = zip(stops, layers[first:last], strict=False)
+                stops = [at for stop, via in marked for at in (*places[via - 1 : via], stop)]
             route = Route(self._fleet, tuple(stops[::-1] if routes.reversed else stops))
             column = self._model.column(route, cost)
             columns[column.key] = column

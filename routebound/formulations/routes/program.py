@@ -53,7 +53,8 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
         for fleet in (largest, *others):
             pricers[fleet].family = family
     capacity_cuts = CapacityCuts(model)
-    alone = (Route(f, (client,)) for f in range(len(pricers)) for client in rules.clients.tolist())
+    singles = [(client,) for client in rules.clients.tolist() if not rules.is_paired[client]]
+    alone = (Route(f, own) for f in range(len(pricers)) for own in (*singles, *rules.pairs.items()))
     usual, dearest = _cost_scale(rules)
     unit = cost_unit(usual)
     costs = rules.costs

@@ -41,12 +41,13 @@ def reduce_routes(
     merging = Merging.DEARER if any(map(constrains_order, generation.master.cuts)) else Merging.TIES
     merging = merging if program.routes.is_exact else Merging.NONE
     for pricer in program.pricers:
+        network = pricer.space.routes.network
         if pricer.space.listed is not None:
             _shorten_list(pricer, duals, threshold)
-        elif pricer.space.routes.network.reversible:
+        elif network.reversible and not network.pairs:
             _narrow(pricer, duals, threshold, most_listed, merging, clock)
-        elif merging == Merging.NONE and program.routes.size <= _TINY:
-            _list_all(pricer, duals, threshold, most_listed, clock)
+        elif network.reversible or (merging == Merging.NONE and program.routes.size <= _TINY):
+            _only_list(pricer, duals, threshold, most_listed, merging, clock)
 
     master, is_simple = generation.master, program.routes.is_simple
     matrix = column_matrix(program, master.columns, duals.cuts)
@@ -88,11 +89,15 @@ def _narrow(
             return
 
 
-def _list_all(pricer: FleetPricer, duals: Duals, threshold: float, most: int, clock: Clock) -> None:
+def _only_list(
+    pricer: FleetPricer, duals: Duals, threshold: float, most: int, merging: Merging, clock: Clock
+) -> None:
+    """With pairs no arc is removed, since their dominance needs every shortcut."""
     with clock.alarm() as stop, suppress(Unfinished):
-        task, costs = pricer.task(pricer.prices(duals), stop, threshold), pricer.space.routes.costs
+        task = pricer.task(pricer.prices(duals), stop, threshold).with_pairs(backward=True)
+        labeller, costs = pricer.labeller, pricer.space.routes.costs
         if most:
-            listed = list_paths(
-                task, pricer.labeller.no_completion(task), costs, Merging.NONE, most
-            )
+            is_bounded = task.network.reversible
+            ahead = labeller.label(task, True) if is_bounded else labeller.no_completion(task)
+            listed = list_paths(task, ahead, costs, merging, most)
             pricer.space = replace(pricer.space, listed=listed)

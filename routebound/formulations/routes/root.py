@@ -80,7 +80,7 @@ def _can_climb(rules: Rules, context: Context) -> bool:
 
 
 def _is_slow(rules: Rules) -> bool:
-    if rules.costs.prize is not None or rules.optional is not None or rules.caps:
+    if rules.costs.prize is not None or rules.optional is not None or rules.caps or rules.pairs:
         return False
     clients = len(rules.clients)
     if rules.costs.waiting is not None:

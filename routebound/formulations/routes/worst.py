@@ -19,6 +19,8 @@ from routebound.problems.scoreboard import Scoreboard
 
 _NEAR = 0.02
 """Within this relative gap, one tree tries to prove the best plan optimal."""
+_PATIENCE = 5
+"""After so many trials with no limit refuted, the least of all is tried."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ def least_fractional_limit(
         # A tight limit is quick to refute, which gives an early bound. Halving never arrives at a
         # fractional value, so then each fourth trial is just below the best.
         share = 0.8 if trial == 1 else 0.5 if limits.whole or trial % 4 else 0.0
+        if trial == _PATIENCE and lower == problem.least_cost:
+            share = 1.0  # an LP that relaxes the limit may refute none at all
         limit = min(upper, context.board.cost)
         if trial and limits.are_apart(lower, limit):
             limit = limits.between(lower, limit, share)
@@ -87,7 +91,8 @@ def least_fractional_limit(
             if _is_too_few(found, rules.most_routes):
                 best = replace(best, bound=lower)
                 context.board.raise_bound(lower)
-        if context.clock.expired or not limits.are_apart(lower, (1 - gap) * upper):
+        is_over = context.clock.expired or (math.isinf(upper) and math.isinf(limit))
+        if is_over or not limits.are_apart(lower, (1 - gap) * upper):
             break
     return replace(best, converged=not limits.are_apart(best.bound, upper))
 

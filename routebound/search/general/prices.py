@@ -24,7 +24,7 @@ def reset_prices(setting: Setting, strictness: float) -> None:
     (own, _, *caps), is_guided = _by_objective(setting)
     first = np.zeros(len(prices))
     first[[LATE, TOO_FAR, BARRED]] = 1 / leg, 1 / _usual_leg(setting, "lengths"), 5.0
-    sizes = [*caps, *map(typical, setting.loads.T)]
+    sizes = [*caps, *map(typical, (setting.loads + np.abs(setting.pickups).sum(axis=0)).T)]
     first[GUIDE + 1 :] = [1 / (size or 1.0) for size in sizes]
     first *= cost
     prices["now"], prices["broken"] = strictness * first, 0

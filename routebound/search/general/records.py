@@ -13,38 +13,55 @@ from routebound.base.arrays import Floats, Ints
 from routebound.problems.plan import Plan, Route
 from routebound.search.layout import Records, record
 
-NONE = -1
+NONE, LOOSE = -1, -2
+TRIAL, TOTAL = -2, -1
+"""The last rows of a draft's amounts."""
+NOISE = 1e-11
 LATE, TOO_FAR, BARRED, OWN, GUIDE = range(5)
 """The first amounts. `GUIDE` is a length, for objectives that many plans share. The caps follow,
 and then the loads."""
 FIXED, LENGTH, DISTANCE, DURATION, LATENCY, LAST_STOP = MEASURES = range(6)
 """What an objective charges a route for."""
 
+# A node lies at its `place` in the matrices. Only a break has `leave_after` and `finish_by`.
 NODE = record(
-    "optional first_window last_window", "service release deadline waiting last_stop size remote"
+    "place optional first_window last_window partner is_second is_station",
+    "service release deadline waiting last_stop size remote ready leave_after finish_by",
 )
 # `times` and `lengths` are positions among the matrices. Fleets of one `family` drive alike.
 # One that `hurries` keeps its duration least, even where that adds to the latency.
-FLEET = record("depot end vehicles times lengths family hurries", "start finish max_distance")
+FLEET = record(
+    "depot end vehicles times lengths family hurries reloads first_break end_of_breaks",
+    "start finish max_distance",
+)
 # `leg` and `stretch` are the time and distance to a stop. Service can begin at `begins`, and must
 # by `latest`. `offset` is the ride without waiting. From here on, rides have `slack` to spare,
-# and `weight` is still waiting.
-STOP = record("node route before after", "leg stretch begins latest offset slack weight")
+# and `weight` is still waiting. Of the first load, so much is `aboard` after it. The trip's peak is
+# `peak_behind` until then, or `own_peak` if it ended there, and `peak_ahead` from the arrival on.
+STOP = record(
+    "node route before after",
+    "leg stretch begins latest offset slack weight aboard own_peak peak_behind peak_ahead",
+)
 # A route is `near` the client that is being placed, if it has one of its nearest.
 ROUTE = record("fleet size near", "length distance waits")
+# The first `shifting` loads can rise and fall. A route that is `held_up` may have to wait for
+# goods, or to shorten a pair's ride.
 STATE = record(
     "timed by_stop free prompt since_departure seeking shortlist period "
-    "most_routes touched loose listed changes found random",
-    "missing blink best",
+    "most_routes touched loose listed changes found random "
+    "shifting paired held_up pushed first_station stations",
+    "missing blink best limit",
 )
-PLACE = record("slot fleet before", "estimate")
+# A client goes after `before`, and then its `mate`, if any, after `mate_before`.
+PLACE = record("slot fleet before mate mate_before", "estimate")
 PRICE = record("broken", "now least most allowed")
 
 
 class Setting(NamedTuple):
     """The problem, and what the search remembers across plans.
 
-    One more node follows the instance's. It stands for the end of any route.
+    The instance's nodes are followed by one for each possible reload, one for each break, and one
+    that stands for the end of any route.
     """
 
     matrices: Floats
@@ -55,10 +72,13 @@ class Setting(NamedTuple):
     windows: Floats
     loads: Floats
     """By node and load."""
+    pickups: Floats
+    """By kind, node and load: those that stay until a reload, and what pairs put on and off."""
     fleets: Records
     capacities: Floats
     rides: Floats
     """By fleet and node. The limit at the end is that on the duration."""
+    pair_rides: Floats
     barred: Floats
     rates: Floats
     """By objective, fleet and measure."""
@@ -109,11 +129,20 @@ def make_draft(setting: Setting, routes: Sequence[Route], slots: int) -> Draft:
     stops = draft.stops
     stops["node"], stops["route"] = np.arange(len(stops)), NONE
     stops["after"][nodes::2], stops["after"][nodes + 1 :: 2] = stops["node"][nodes + 1 :: 2], NONE
-    draft.routes["fleet"][:fleets] = np.arange(fleets)
+    stops["node"][:nodes], draft.routes["fleet"][:fleets] = (
+        setting.nodes["place"],
+        np.arange(fleets),
+    )
+    spare: dict[int, list[int]] = {}
+    for station in np.flatnonzero(setting.nodes["is_station"]).tolist():
+        spare.setdefault(int(setting.nodes["place"][station]), []).append(station)
     for slot, route in enumerate(routes, start=fleets):
         head = nodes + 2 * slot
         draft.routes["fleet"][slot] = route.fleet
-        stops["after"][[head, *route.stops]] = [*route.stops, head + 1]
+        calls = [
+            spare[at].pop() if at in spare else at for at in route.stops if spare.get(at, True)
+        ]
+        stops["after"][[head, *calls]] = [*calls, head + 1]
     return draft
 
 
@@ -124,5 +153,7 @@ def plan_of(draft: Draft) -> Plan:
         stops = [after[nodes + 2 * slot]]
         while stops[-1] < nodes:
             stops.append(after[stops[-1]])
-        routes.append(Route(int(draft.routes["fleet"][slot]), tuple(stops[:-1])))
+        routes.append(
+            Route(int(draft.routes["fleet"][slot]), tuple(draft.stops["node"][stops[:-1]].tolist()))
+        )
     return Plan(tuple(routes))

@@ -133,4 +133,5 @@ class _Walk:
         self._state["best"] = math.inf if self._seeking else cost - constant_of(rules.costs)
         if rules.costs.worst:
             limit = min(cost * (1 - _FINEST), max(cost * (1 - self._boldness), self._board.bound))
-            self._setting.rides[:] = rides_of(objectives.within(rules, limit))
+            rides = rides_of(objectives.within(rules, limit), len(self._setting.nodes))
+            self._setting.rides[:], self._setting.pair_rides[:] = rides

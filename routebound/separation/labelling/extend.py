@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from routebound.base.arrays import Bits, Floats
+from routebound.base.arrays import Floats
 from routebound.base.compiled import in_place_kernel, inlined
 from routebound.separation.labelling.records import (
     CYCLING,
@@ -30,8 +30,17 @@ from routebound.separation.labelling.signs import (
     LANES,
     MARKS,
     MEMORY_SHIFT,
+    PAIR_SHIFT,
     may_be_above,
     may_be_below,
+)
+from routebound.separation.labelling.steps import (
+    charge,
+    charges,
+    keeps_pairs,
+    owes_less,
+    set_out,
+    spend,
 )
 
 _ONE = np.uint64(1)
@@ -53,6 +62,7 @@ class Scope(NamedTuple):
     """Only paths that cost less are wanted."""
     compared_memory: np.uint64
     """Dominance is exact with all bits, all words and no grain."""
+    compared_sign: np.uint64
     compared_words: int
     grain: float
     """Amounts this close count as equal."""
@@ -130,11 +140,7 @@ def _begin(graph: Graph, prices: Prices, extras: Extras | None, store: Store) ->
         root.parent = root.arc = -1
         for word in range(store.states.shape[1]):
             store.states[at, word] = 0
-        if extras is not None:
-            for resource in range(len(extras.limit)):
-                store.held[at, resource] = 0.0
-            if extras.horizon:
-                store.held[at, len(extras.limit) - 1] = -extras.horizon
+        set_out(extras, store.held, at)
         _file(graph, store, at, at)
     return roots
 
@@ -148,7 +154,7 @@ def _empty_front(graph: Graph, store: Store, node: int) -> None:
 
 @inlined
 def _band(graph: Graph, load: float) -> int:
-    return min(STAIRS, int(load * graph.load_stairs))
+    return min(STAIRS, max(0, int(load * graph.load_stairs)))
 
 
 @inlined
@@ -213,10 +219,12 @@ def _pull(
                     continue
                 if stop[0]:
                     return False
-                if not _spend(extras, store.held, source, arc.id, node, amount, spare):
+                if not keeps_pairs(extras, store.states, source, node, amount):
+                    continue
+                if not spend(extras, store.held, source, arc.id, node, amount, spare):
                     continue
                 new = labels[spare]
-                new.cost = cost + _charge(parities, store.states, source, node, spare)
+                new.cost = cost + charge(parities, store.states, source, node, spare)
                 new.amount, new.load = amount, load
                 new.memory = _remembered(memory, old.memory, arc.tail, node)
                 new.sign = _sign(graph, extras, store, spare)
@@ -233,33 +241,6 @@ def _pull(
 
 
 @inlined
-def _spend(
-    extras: Extras | None,
-    held: Floats,
-    source: int,
-    arc: int,
-    node: int,
-    amount: float,
-    target: int,
-) -> bool:
-    """Carry the further resources on along an arc. Returns whether they keep their limits."""
-    if extras is None:
-        return True
-    last = len(extras.limit) - 1
-    for at in range(last + 1):
-        held[target, at] = max(held[source, at] + extras.use[arc, at], extras.least[node, at])
-    if extras.horizon:
-        waited = held[source, last] + extras.opens[node]
-        span = held[target, last - 1] = max(held[target, last - 1], waited, amount - extras.spare)
-        lead = max(span - extras.closes[node], min(0.0, span - extras.all_open))
-        held[target, last] = max(held[target, last], lead)
-    within = True
-    for at in range(last + 1):
-        within &= held[target, at] <= extras.most[node, at]
-    return within
-
-
-@inlined
 def _sign(graph: Graph, extras: Extras | None, store: Store, label: int) -> np.uint64:
     new = store.labels[label]
     marks = int(new.amount * graph.amount_marks) | int(new.load * graph.load_marks) << FIELD
@@ -268,6 +249,13 @@ def _sign(graph: Graph, extras: Extras | None, store: Store, label: int) -> np.u
             at = len(extras.limit) - 1 - field
             own = (store.held[label, at] - extras.floor[at]) * extras.marks[at]
             marks |= int(min(max(own, 0.0), MARKS)) << FIELD * (2 + field)
+        if len(extras.unskippable):
+            folded = np.uint64(0)
+            for word in range(len(extras.unskippable)):
+                folded |= store.states[label, store.states.shape[1] - 1 - word]
+            folded |= folded << np.uint64(32)
+            folded = (folded | folded << np.uint64(16)) >> PAIR_SHIFT << PAIR_SHIFT
+            return np.uint64(marks) | (new.memory & np.uint64(255)) << MEMORY_SHIFT | folded
     return np.uint64(marks) | new.memory << MEMORY_SHIFT
 
 
@@ -325,10 +313,7 @@ def _ceiling(
         return _Ceiling(np.inf, 0.0, 0.0)
     cost = label.cost
     for word in range(scope.compared_words):
-        risks = store.states[at, word]
-        while risks:
-            cost += parities.charge[64 * word + np.int64(trailing_zeros(risks))]
-            risks &= risks - _ONE
+        cost += charges(parities, word, store.states[at, word])
     return _Ceiling(cost, label.amount - scope.grain, label.load - scope.load_grain)
 
 
@@ -364,20 +349,6 @@ def _remembered(memory: Memory, bits: np.uint64, tail: int, head: int) -> np.uin
 
 
 @inlined
-def _charge(parities: Parities, states: Bits, source: int, node: int, target: int) -> float:
-    """Carry the cuts' states on to `node`. Returns what the visit is charged."""
-    total = 0.0
-    for word in range(states.shape[1]):
-        state = states[source, word] & parities.keeps[node, word]
-        states[target, word] = state ^ parities.counts[node, word]
-        due = state & parities.counts[node, word]
-        while due:
-            total += parities.charge[64 * word + np.int64(trailing_zeros(due))]
-            due &= due - _ONE
-    return total
-
-
-@inlined
 def _outweighs(
     parities: Parities, scope: Scope, extras: Extras | None, store: Store, better: int, worse: int
 ) -> bool:
@@ -389,6 +360,8 @@ def _outweighs(
         for resource in range(len(extras.limit)):
             if store.held[better, resource] > store.held[worse, resource] + extras.grain[resource]:
                 return False
+    if not owes_less(extras, store.states, better, store.states, worse):
+        return False
     lead = second.cost - first.cost
     for word in range(scope.compared_words):
         risks = store.states[better, word] & ~store.states[worse, word]
@@ -438,7 +411,7 @@ def _victor(
 ) -> int:
     """A label in a front that dominates this one, or -1."""
     new, size, signs = store.labels[label], store.sizes[row], store.front_signs[row]
-    forbidden = (~new.memory & scope.compared_memory) << MEMORY_SHIFT
+    forbidden = ~new.sign & scope.compared_sign
     for first in range(0, size, LANES):
         if store.front_costs[row, first] > new.cost:
             break
@@ -500,7 +473,7 @@ def _weed(
     needed = new.memory & scope.compared_memory
     marks = new.sign if row == _BATCH else new.sign & _BUT_AMOUNT
     for first in range(place - place % LANES, size, LANES):
-        lanes = may_be_above(signs, first, marks, scope.grain_marks, needed << MEMORY_SHIFT)
+        lanes = may_be_above(signs, first, marks, scope.grain_marks, new.sign & scope.compared_sign)
         while lanes:
             rank, lanes = first + np.int64(trailing_zeros(lanes)), lanes & lanes - _ONE
             if not place <= rank < size:
@@ -510,7 +483,7 @@ def _weed(
                 continue
             if _outweighs(parities, scope, extras, store, label, front[rank]):
                 old.outdone, front[rank], kept = new.amount <= old.amount, -1, min(kept, rank)
-    for rank in range(kept, size):
-        front[kept], costs[kept], signs[kept] = front[rank], costs[rank], signs[rank]
-        kept += front[rank] >= 0
+    for later in range(kept, size):
+        front[kept], costs[kept], signs[kept] = front[later], costs[later], signs[later]
+        kept += front[later] >= 0
     return kept

@@ -7,6 +7,7 @@ from routebound.base.arrays import Floats, Ints
 from routebound.base.compiled import in_place_kernel, inlined
 from routebound.separation.labelling.records import Extras, Graph, Index, Memory, Prices
 from routebound.separation.labelling.signs import FIELD, GUARDS, MARKS, MEMORY_SHIFT
+from routebound.separation.labelling.steps import keeps_pairs
 
 MATCH = np.dtype([("cost", "f8"), ("near", "i8"), ("arc", "i8"), ("far", "i8")])
 """A whole path: a label, an arc, and a label of the other direction."""
@@ -138,6 +139,8 @@ def _best_partner(
     while bits:
         clash |= memory.bit_of[head, memory.members[arc.tail, trailing_zeros(bits)]]
         bits &= bits - _ONE
+    if not keeps_pairs(extras, near.states, source, head, 0.0):  # with pairs, `far` is the sink
+        return to_beat, partner
     marks = _room_marks(graph, extras, room, spare_load, near.held, source, arc.id)
     for bucket in range(int(max(0.0, room) * far.scale), -1, -1):
         if so_far + far.least[head, bucket] >= to_beat:

@@ -21,7 +21,7 @@ from routebound.separation.labelling.records import (
     Paths,
     Store,
 )
-from routebound.separation.labelling.signs import LANES
+from routebound.separation.labelling.signs import LANES, compared_sign
 from routebound.separation.labelling.task import Cycling, Rigour, Task, Unfinished
 
 _MOST_FRONT_ENTRIES = 1 << 24
@@ -63,13 +63,13 @@ class Labeller:
 
         With `spread`, also the best whose halves meet at each node.
         """
-        if task.network.sloped:
-            self.labels_made = 0
+        if task.network.is_one_way:
+            self.labels_made, task = 0, task.with_pairs(False)
             return self.complete(task, self.label(task, False), False, wanted)
         return self.halves(task).joined(task, wanted, spread)
 
     def halves(self, task: Task) -> Halves:
-        """For a network without slopes."""
+        """For a network that is not one way."""
         network, self.labels_made = task.network, 0
         span = (network.latest - network.potential)[1:].max(initial=0.0)
         share = self._middle * span if not network.symmetric else network.forward.horizon / 2
@@ -91,17 +91,16 @@ class Labeller:
         `ahead` holds all labels of the other direction, under these or looser rules. They bound
         the cost of completing a path.
         """
-        graph, network = task.graph(backward), task.network
+        graph, last = task.graph(backward), task.last(backward)
         size, words = task.prices.parities.counts.shape
-        last = graph.horizon - network.earliest if backward else network.latest
-        last = last + (graph.horizon - network.horizon)
         scope = Scope(
             last if reach is None else np.minimum(reach, last),
             ahead.least if ahead else np.full((size, 1), -np.inf),
             ahead.scale if ahead else 0.0,
             float(task.threshold),
             np.uint64(0) if task.rigour == Rigour.COST else _ALL_BITS,
-            words if task.rigour == Rigour.EXACT else 0,
+            compared_sign(task.rigour != Rigour.COST, task.network.pairs is not None),
+            words - len(task.unskippable) if task.rigour == Rigour.EXACT else 0,
             0.0 if graph.layered else task.grain,
             task.load_grain,
             task.grain_marks,

@@ -4,7 +4,6 @@ import enum
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from routebound.base.arrays import Bits, Floats, Ints
 from routebound.base.compiled import in_place_kernel, inlined
@@ -19,6 +18,7 @@ from routebound.separation.labelling.records import (
     Paths,
     Prices,
 )
+from routebound.separation.labelling.steps import charge, charges, keeps_pairs, owes_less, spend
 from routebound.separation.labelling.task import Task, Unfinished
 
 _PREFIX = np.dtype(
@@ -100,9 +100,7 @@ def list_paths(task: Task, ahead: Index, true_costs: Floats, merging: Merging, m
         np.random.default_rng(0).integers(0, 2**64, size, dtype=np.uint64),
         np.empty((most, len(extras.limit) if extras else 0)),
     )
-    book.held[0] = 0.0
-    if extras and extras.horizon:
-        book.held[0, -1] = -extras.horizon
+    book.held[0] = extras.floor if extras else 0.0
     book.prefixes[0], book.states[0], book.visited[0] = (0, 0, 0, 0, 0, 0, -1, -1, 0, -1, 1), 0, 0
     graph = network.forward._replace(arcs=arcs)
     count = _list(
@@ -156,14 +154,15 @@ def _list(
             left = int(max(0.0, graph.horizon - new.amount) * ahead.scale)
             if new.load > graph.capacity or new.cost + ahead.least[head, left] >= quest.threshold:
                 continue
-            if not _spend(extras, book.held, source, arc.id, head, count):
+            if not keeps_pairs(extras, book.states, source, head, new.amount):
                 continue
-            for word in range(book.states.shape[1]):
-                state = book.states[source, word] & parities.keeps[head, word]
-                book.states[count, word] = state ^ parities.counts[head, word]
-                new.cost += _sum(parities, word, state & parities.counts[head, word])
+            if not spend(extras, book.held, source, arc.id, head, new.amount, count):
+                continue
+            new.cost += charge(parities, book.states, source, head, count)
             new.node, new.parent, new.arc, new.depth = head, source, arc.id, old.depth + 1
-            if not _can_finish(graph, memory, parities, ahead, book, count, quest.threshold):
+            if not _can_finish(
+                graph, memory, parities, extras, ahead, book, count, quest.threshold
+            ):
                 continue
             new.true_cost = old.true_cost + quest.true_costs[arc.id] + arc.slope * old.amount
             new.code = old.code ^ book.codes[head]
@@ -177,36 +176,8 @@ def _list(
 
 
 @inlined
-def _spend(
-    extras: Extras | None, held: Floats, source: int, arc: int, node: int, target: int
-) -> bool:
-    """As in labelling, whose callees a kernel in this file cannot share."""
-    if extras is None:
-        return True
-    last, within = len(extras.limit) - 1, True
-    for at in range(last + 1):
-        grown = max(held[source, at] + extras.use[arc, at], extras.least[node, at])
-        if extras.horizon and at == last - 1:
-            grown = max(grown, held[source, last] + extras.opens[node])
-        elif extras.horizon and at == last:
-            grown = max(grown, held[target, last - 1] - extras.closes[node])
-        held[target, at] = grown
-        within &= grown <= extras.most[node, at]
-    return within
-
-
-@inlined
 def _has(visited: Bits, label: int, node: int) -> bool:
     return visited[label, node >> 6] >> np.uint64(node & 63) & _ONE != 0
-
-
-@inlined
-def _sum(parities: Parities, word: int, bits: np.uint64) -> float:
-    total = 0.0
-    while bits:
-        total += parities.charge[64 * word + np.int64(trailing_zeros(bits))]
-        bits &= bits - _ONE
-    return total
 
 
 @inlined
@@ -214,6 +185,7 @@ def _can_finish(
     graph: Graph,
     memory: Memory,
     parities: Parities,
+    extras: Extras | None,
     ahead: Index,
     book: _Book,
     label: int,
@@ -226,10 +198,12 @@ def _can_finish(
         if _has(book.visited, new.parent, memory.members[node, bit]):
             clash |= _ONE << np.uint64(bit)
     room, spare_load = graph.horizon - new.amount, graph.capacity - new.load + graph.demand[node]
+    if extras is not None and len(extras.unskippable):  # both would count the open pairs
+        spare_load = np.inf
     so_far = new.cost
     for word in range(book.states.shape[1]):
         # Both labels visit this node, and may both have been charged for that one visit.
-        so_far -= _sum(parities, word, parities.counts[node, word] & ~book.states[label, word])
+        so_far -= charges(parities, word, parities.counts[node, word] & ~book.states[label, word])
     for bucket in range(int(max(0.0, room) * ahead.scale), -1, -1):
         if so_far + ahead.least[node, bucket] >= threshold:
             break
@@ -241,9 +215,13 @@ def _can_finish(
                 break
             if other.memory & clash or other.amount > room or other.load > spare_load:
                 continue
+            if other.depth and not owes_less(
+                extras, ahead.states, entry.label, book.states, new.parent
+            ):
+                continue
             for word in range(book.states.shape[1]):
                 odd = book.states[label, word] & ahead.states[entry.label, word]
-                cost += _sum(parities, word, odd & ~parities.counts[node, word])
+                cost += charges(parities, word, odd & ~parities.counts[node, word])
             if cost < threshold:
                 return True
     return False
@@ -285,7 +263,7 @@ def _beats(parities: Parities, quest: _Quest, book: _Book, better: int, worse: i
     # Whatever completes the other within the threshold must complete this one too.
     risk = first.cost - second.cost
     for word in range(book.states.shape[1]):
-        risk += _sum(parities, word, book.states[better, word] & ~book.states[worse, word])
+        risk += charges(parities, word, book.states[better, word] & ~book.states[worse, word])
     return first.node == 0 or risk <= tie
 
 
@@ -310,6 +288,6 @@ def _cost_paths(
             odd = np.uint64(0)
             for at in range(starts[path], starts[path + 1]):
                 odd &= parities.keeps[heads[arcs[at]], word]
-                cost += _sum(parities, word, odd & parities.counts[heads[arcs[at]], word])
+                cost += charges(parities, word, odd & parities.counts[heads[arcs[at]], word])
                 odd ^= parities.counts[heads[arcs[at]], word]
         costs[path] = cost

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from routebound.base.arrays import Bools, Floats, Ints, is_whole
+from routebound.base.arrays import Floats, Ints, is_whole
 from routebound.problems.shortest import shortest_from
+from routebound.separation.labelling.pairs import Pairs
 from routebound.separation.labelling.records import ARC, STAIRS, Graph
 from routebound.separation.labelling.resources import Resources
 from routebound.separation.labelling.signs import MARKS
@@ -32,7 +33,8 @@ class Network:
     heads: Ints
     use: Floats
     slope: Floats
-    empties: Bools
+    layer: Ints
+    """An arc in any but layer 0 empties the vehicle."""
     margins: Floats
     """[arc, 0]: no useful path has used less before the arc. [arc, 1]: nor needs less after it."""
     earliest: Floats
@@ -43,6 +45,7 @@ class Network:
     symmetric: bool
     """Whether every path can be reversed, so that one direction's labels serve for both."""
     resources: Resources | None = None
+    pairs: Pairs | None = None
 
     @classmethod
     def from_matrix(
@@ -55,18 +58,19 @@ class Network:
         demand: Floats | None = None,
         capacity: float = math.inf,
         slope: Floats | None = None,
-        emptying_slope: Floats | None = None,
         symmetric: bool = False,
     ) -> "Network":
         """All arcs that some path can take. `use` is infinite where there is none.
 
-        `emptying_slope` adds a second arc between two nodes, which empties the vehicle.
+        It and `slope` are by tail and head, or else by layer too.
         """
-        size = len(use)
+        size = use.shape[-1]
+        uses = use.reshape(-1, size, size)
+        use = uses[0] if len(uses) == 1 else uses.min(axis=0)
         demand = np.zeros(size) if demand is None or math.isinf(capacity) else demand
         earliest = np.zeros(size) if earliest is None else earliest
         if math.isinf(horizon):
-            longest = np.where(np.isfinite(use), use, 0.0).max(axis=1)
+            longest = np.where(np.isfinite(uses), uses, 0.0).max(axis=(0, 2))
             horizon = float(earliest.max() + longest.sum())
         slack = _ROUND_OFF * horizon
         horizon += slack
@@ -75,23 +79,17 @@ class Network:
         last = last if latest is None else np.minimum(last, latest + slack)
         soonest[0], last[0] = 0.0, horizon
         usable = (soonest <= last) & (demand <= capacity)
-        fits = (soonest[:, None] + use <= last) & usable[:, None] & usable
-        np.fill_diagonal(fits, False)
-        slope = np.zeros((1, 1)) if slope is None else slope
-        layers = [fits & np.isfinite(slope) & (demand[:, None] + demand <= capacity)]
-        slopes = [np.broadcast_to(slope, use.shape)]
-        if emptying_slope is not None:
-            layers.append(fits & np.isfinite(emptying_slope))
-            slopes.append(emptying_slope)
-        if symmetric:
-            layers = [layer & layer.T for layer in layers]
-        layer, tails, heads = np.nonzero(layers)
+        fits = (soonest[:, None] + uses <= last) & usable[:, None] & usable
+        slopes = np.broadcast_to(0.0 if slope is None else slope, uses.shape)
+        fits &= np.isfinite(slopes) & ~np.eye(size, dtype=bool)
+        fits[0] &= demand[:, None] + demand <= capacity
+        arcs = layer, tails, heads = np.nonzero(fits & fits[0].T if symmetric else fits)
         return cls(
             tails,
             heads,
-            use[tails, heads],
-            np.concatenate([own[taken] for own, taken in zip(slopes, layers, strict=True)]),
-            layer == 1,
+            uses[arcs],
+            slopes[arcs],
+            layer,
             np.column_stack([soonest[tails], horizon - last[heads]]),
             np.where(usable, soonest, 0.0),
             np.where(usable, last, 0.0),
@@ -108,7 +106,7 @@ class Network:
         """Without the arcs, and the amounts on arcs, that these wider margins rule out."""
         margins = np.maximum(margins, self.margins)
         kept = np.isfinite(margins).all(axis=1)
-        arrays = ("tails", "heads", "use", "slope", "empties")
+        arrays = ("tails", "heads", "use", "slope", "layer")
         resources = self.resources and replace(self.resources, use=self.resources.use[kept])
         narrow = {name: getattr(self, name)[kept] for name in arrays}
         return replace(self, margins=margins[kept], resources=resources, **narrow)
@@ -126,6 +124,11 @@ class Network:
     @cached_property
     def sloped(self) -> bool:
         return bool(self.slope.any())
+
+    @property
+    def is_one_way(self) -> bool:
+        """Whether the labels of the two directions cannot be joined."""
+        return self.sloped or self.pairs is not None
 
     @cached_property
     def reversible(self) -> bool:
@@ -146,7 +149,8 @@ class Network:
         offset = self.slope * (math.floor(self.horizon) - self.use)
         earliest = np.zeros(len(self)) if self.sloped else self.horizon - self.latest
         ends = self.heads, self.tails
-        return self._graph(*ends, latest, -self.slope, offset, earliest, self.sloped)
+        graph = self._graph(*ends, latest, -self.slope, offset, earliest, self.sloped)
+        return graph._replace(demand=-self.demand) if self.pairs and self.pairs.are_load else graph
 
     @cached_property
     def potential(self) -> Floats:
@@ -156,7 +160,7 @@ class Network:
         is best counted from that distance: then each direction takes half of every window.
         """
         shortest = np.full((len(self), len(self)), np.inf)
-        shortest[self.tails, self.heads] = self.use
+        np.minimum.at(shortest, (self.tails, self.heads), self.use)
         shortest = np.minimum(shortest_from(shortest, 0), self.horizon)
         narrow = (self.latest - shortest)[1:].max(initial=0.0) < 0.6 * self.horizon
         return shortest if narrow and not self.symmetric else np.zeros(len(self))
@@ -184,7 +188,7 @@ class Network:
         arcs = np.empty(len(tails), dtype=ARC)
         arcs["use"], arcs["slope"], arcs["offset"] = self.use, slope, offset
         arcs["latest"] = latest + _ROUND_OFF * self.horizon
-        arcs["carry"], arcs["tail"], arcs["id"] = ~self.empties, tails, np.arange(len(tails))
+        arcs["carry"], arcs["tail"], arcs["id"] = self.layer == 0, tails, np.arange(len(tails))
         inner = (tails > 0) & (heads > 0)
         least_use = np.full(len(self), np.inf)
         np.minimum.at(least_use, tails[heads > 0], self.use[heads > 0])

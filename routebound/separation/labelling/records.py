@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.base.arrays import Bits, Floats, Ints
+from routebound.base.arrays import Bits, Bools, Floats, Ints
 
 LABEL = np.dtype(
     [
@@ -83,8 +83,8 @@ class Graph(NamedTuple):
 
 
 class Extras(NamedTuple):
-    """The fields of `Resources`, seen from one end. Without any, a kernel is given None in their
-    place, and is compiled without their code."""
+    """A network's `Resources` and `Pairs`, seen from one end. Without any, a kernel is given None
+    in their place, and is compiled without their code."""
 
     use: Floats
     least: Floats
@@ -94,6 +94,8 @@ class Extras(NamedTuple):
     closes: Floats
     horizon: float
     spare: float
+    peaks: Ints
+    rises: Floats
     all_open: float
     """From this moment on, nobody waits, so a later departure is worth nothing."""
     grain: Floats
@@ -101,6 +103,14 @@ class Extras(NamedTuple):
     floor: Floats
     marks: Floats
     """In a unit of each, counted from its `floor`."""
+    pair_of: Ints
+    """By node, or -1."""
+    begins: Bools
+    """By node: whether its pair opens there."""
+    reach: Floats
+    """[node, pair]: the largest amount with which the pair may be open."""
+    unskippable: Bits
+    """A bit for each pair. The last words of a label's states have the open ones."""
 
 
 class Memory(NamedTuple):

@@ -7,6 +7,10 @@ if their sum is within the `limit`.
 A duration with a free departure takes two of them (Tilk and Irnich). The *span* is the least time
 since the departure, waiting included. The *lead* is minus the latest departure that keeps all
 windows so far: the forward slack. A limit on a ride is a `most` on the span.
+
+So do pickups beside deliveries. One is what has been picked up. The other is the peak of the load,
+which each delivery raises, since that was on board all along. Backwards they change places: the
+first becomes a peak, and the second what is still to deliver.
 """
 
 import math
@@ -20,10 +24,12 @@ from routebound.base.arrays import Floats, Ints
 
 class Resource(NamedTuple):
     use: Floats
-    """[tail, head]."""
+    """[layer, tail, head]."""
     limit: float
     least: Floats | float = 0.0
     most: Floats | float = math.inf
+    rise: Floats | None = None
+    """By node: it is at least the resource before it, and this much more."""
 
 
 class Duration(NamedTuple):
@@ -49,28 +55,29 @@ class Resources:
     """Positive if the last two resources are a span and a lead."""
     spare: float
     """No route lasts too long that leaves this much after the earliest departure."""
+    peaks: Ints
+    """[peak, 0 or 1]: a resource, and the one that it is at least."""
+    rises: Floats
+    """[node, peak]."""
 
     @classmethod
     def of(
-        cls,
-        plain: list[Resource],
-        duration: Duration | None,
-        tails: Ints,
-        heads: Ints,
-        spare: float,
+        cls, plain: list[Resource], duration: Duration | None, arcs: tuple[Ints, ...], spare: float
     ) -> "Resources | None":
-        """For these arcs. `spare` may be finite only if the network's amount is the time."""
+        """For arcs by layer, tail and head. `spare` may be finite only if the network's amount is
+        the time."""
         if duration:
             span = duration.span
             lead = Resource(np.zeros(span.use.shape), span.limit - duration.horizon, -spare)
             plain = [*plain, span, lead]
         if not plain:
             return None
-        size = len(plain[0].use)
+        size = plain[0].use.shape[1]
         most = np.column_stack([np.broadcast_to(np.minimum(r.most, r.limit), size) for r in plain])
         most[:, -1] = math.inf if duration else most[:, -1]
+        rises = {at: own.rise for at, own in enumerate(plain) if own.rise is not None}
         return cls(
-            np.column_stack([resource.use[tails, heads] for resource in plain]),
+            np.column_stack([resource.use[arcs] for resource in plain]),
             np.column_stack([np.broadcast_to(resource.least, size) for resource in plain]),
             most,
             np.array([resource.limit for resource in plain]),
@@ -78,7 +85,14 @@ class Resources:
             duration.closes if duration else np.zeros(size),
             duration.horizon if duration else 0.0,
             spare,
+            np.array([(at, at - 1) for at in rises], dtype=np.int64).reshape(-1, 2),
+            np.column_stack([np.zeros((size, 0)), *rises.values()]),
         )
+
+    @classmethod
+    def none(cls, size: int) -> "Resources":
+        empty, zeros, peaks = np.zeros((size, 0)), np.zeros(size), np.zeros((0, 2), dtype=np.int64)
+        return cls(empty, empty, empty, np.zeros(0), zeros, zeros, 0.0, math.inf, peaks, empty)
 
     def mirrored(self) -> "Resources":
         """As a path that runs the other way sees them: what its remainder needs of each limit."""
@@ -86,4 +100,5 @@ class Resources:
         if self.horizon:
             least[:, -1], most[:, -1] = self.least[:, -1], self.most[:, -1]
         opens, closes = self.horizon - self.closes, self.horizon - self.opens
-        return replace(self, least=least, most=most, opens=opens, closes=closes)
+        turned = replace(self, peaks=self.peaks[:, ::-1].copy(), rises=-self.rises)
+        return replace(turned, least=least, most=most, opens=opens, closes=closes)

@@ -2,7 +2,8 @@
 
 Its low 40 bits hold four marks: the amount, the load and the last two further resources, each
 rounded down to a whole number. Above each mark is a guard bit, which survives a subtraction only if
-the mark does, so one subtraction compares all four. The high 24 bits are the first of the memory.
+the mark does, so one subtraction compares all four. The high 24 bits are the first of the memory;
+with pairs, just 8 are, and the open pairs are folded into the other 16.
 """
 
 from collections.abc import Callable
@@ -18,10 +19,17 @@ MARKS = 400
 """The steps of a resource's range. With a heuristic's grain added, they stay below the guard."""
 GUARDS = np.uint64(sum(1 << FIELD * field - 1 for field in range(1, 5)))
 MEMORY_SHIFT = np.uint64(4 * FIELD)
+PAIR_SHIFT = np.uint64(48)
 LANES = 16
 """Signs that are compared at once. A front's room is a multiple of this."""
 
 _WORDS = ir.VectorType(ir.IntType(64), LANES)
+
+
+def compared_sign(memory: bool, pairs: bool) -> np.uint64:
+    """The high bits that dominance compares."""
+    shift = int(MEMORY_SHIFT if memory else PAIR_SHIFT if pairs else 64)
+    return np.uint64(2**64 - 2**shift)
 
 
 def _in_lanes(conflicts: Callable[..., Any]) -> Any:

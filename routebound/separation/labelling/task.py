@@ -3,14 +3,17 @@
 import enum
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from routebound.base.arrays import Bits, Floats
 from routebound.separation.labelling.neighbourhoods import Neighbourhoods
 from routebound.separation.labelling.network import Network
+from routebound.separation.labelling.pairs import reaches, restored
 from routebound.separation.labelling.records import Extras, Graph, Prices
+from routebound.separation.labelling.resources import Resources
 from routebound.separation.labelling.signs import FIELD, MARKS
 
 MOST_LABELS = 4_000_000
@@ -56,15 +59,40 @@ class Task:
     most_labels: int = MOST_LABELS
     within: Mapping[str, float] = field(default_factory=dict)
     """A smaller `horizon` or `capacity`, in which to join the labels of the whole network."""
+    unskippable: Bits = field(default_factory=lambda: np.zeros(0, dtype=np.uint64))
+
+    def with_pairs(self, backward: bool) -> "Task":
+        """A network with pairs is searched in one direction, which this prepares for."""
+        network = self.network
+        if network.pairs is None:
+            return self
+        prices, unskippable = restored(
+            network.pairs, network.tails, network.heads, self.prices, backward
+        )
+        return replace(self, prices=prices, unskippable=unskippable)
+
+    def last(self, backward: bool) -> Floats:
+        """By node: the largest amount."""
+        network, horizon = self.network, self.graph(backward).horizon
+        last = horizon - network.earliest if backward else network.latest
+        return last + (horizon - network.horizon)
 
     def graph(self, backward: bool) -> Graph:
         graph = self._backward if backward else self._forward
         return graph._replace(**self.within) if self.within else graph  # type: ignore[arg-type]
 
     def extras(self, backward: bool) -> Extras | None:
-        if (own := self.network.resources) is None:
+        own, pairs, size = self.network.resources, self.network.pairs, len(self.network)
+        if own is None and pairs is None:
             return None
-        own = own.mirrored() if backward else own
+        own = Resources.none(size) if own is None else own.mirrored() if backward else own
+        pair_of, begins, reach = np.full(size, -1), np.zeros(size, dtype=bool), np.zeros((size, 0))
+        if pairs:
+            pair_of[pairs.nodes], begins[pairs.nodes[int(backward)]] = (
+                np.arange(pairs.nodes.shape[1]),
+                True,
+            )
+            reach = reaches(pairs, self.last(backward), backward)
         floor, ranges = np.zeros(len(own.limit)), own.limit.copy()
         if own.horizon:
             floor[-1], ranges[-1] = -own.horizon, own.horizon
@@ -74,6 +102,10 @@ class Task:
             grain=_FURTHER_GRAINS[self.rigour] * ranges,
             floor=floor,
             marks=MARKS / np.where(ranges > 0, ranges, 1.0),
+            pair_of=pair_of,
+            begins=begins,
+            reach=reach,
+            unskippable=self.unskippable,
         )
 
     @property

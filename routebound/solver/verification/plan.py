@@ -8,7 +8,7 @@ from routebound.base.errors import InputError
 from routebound.problems.plan import Evaluation
 from routebound.problems.problem import RoutingProblem
 from routebound.solver.records import route_record
-from routebound.solver.result import Result
+from routebound.solver.result import BreakRecord, Result
 from routebound.solver.verification.findings import Finding, agree
 from routebound.solver.verification.objectives import check_objectives
 
@@ -76,6 +76,8 @@ def _misreported(result: Result, evaluation: Evaluation) -> Iterator[str]:
 def _same(first: Any, second: Any) -> bool:
     if isinstance(first, tuple) and isinstance(second, tuple):
         return len(first) == len(second) and all(map(_same, first, second))
+    if isinstance(first, BreakRecord) and isinstance(second, BreakRecord):
+        return _same(dict(first), dict(second))
     if isinstance(first, dict) and isinstance(second, dict):
         return first.keys() == second.keys() and all(_same(first[k], second[k]) for k in first)
     if isinstance(first, float) and isinstance(second, int | float):

@@ -1,0 +1,116 @@
+"""Pairs of nodes that a path takes both, in order, or not at all.
+
+A label has a bit for each pair that is open. Each of the two nodes flips it, as the members of a
+rank-1 cut flip theirs, so these bits follow those of the cuts, with no charge.
+
+A label also dominates one with more pairs open, if the other's way on is no dearer without their
+closing nodes (Ropke and Cordeau). That takes a triangle inequality at each such node:
+
+- In the prices it is restored, by moving cost from the pair's opening node to its closing one.
+- In the resources it is tested, and so is that no cut forgets there. Where either fails, that pair
+  must be open in both labels or in neither.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.base.arrays import Bools, Floats, Ints
+from routebound.base.compiled import in_place_kernel
+from routebound.base.tolerances import ROUND_OFF
+from routebound.problems.shortest import closure
+from routebound.separation.labelling.records import Parities, Prices
+from routebound.separation.walks import pack
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    nodes: Ints
+    """[0 or 1, pair]: where it opens and closes."""
+    skippable: Bools
+    """By node: whether leaving it out of a path never uses more of any resource."""
+    apart: Floats | None = None
+    """[tail, head]: no path between two nodes uses less of the amount."""
+    are_load: bool = False
+    """Whether the network's load is what the open pairs weigh."""
+
+    @classmethod
+    def of(cls, nodes: Ints, uses: list[Floats], are_load: bool) -> "Pairs":
+        """`uses` are by layer, tail and head. The first is that of the amount."""
+        size = uses[0].shape[1]
+        everyone, skippable = np.arange(size), np.full(size, len(uses[0]) == 1)
+        for use in uses if len(uses[0]) == 1 else ():
+            hair = ROUND_OFF * np.abs(use).max(where=np.isfinite(use), initial=0.0)
+            skippable &= shortcuts(use[0], everyone, np.inf) <= hair
+        least = uses[0].min(axis=0)
+        least = np.where(np.eye(size, dtype=bool), 0.0, least)
+        return cls(nodes, skippable, least if skippable[1:].all() else closure(least), are_load)
+
+
+class Restored(NamedTuple):
+    prices: Prices
+    unskippable: np.ndarray
+
+
+def restored(pairs: Pairs, tails: Ints, heads: Ints, prices: Prices, backward: bool) -> Restored:
+    """Prices with the pairs' bits, under which every whole path costs what it did."""
+    (opening, closing), size = pairs.nodes[:: -1 if backward else 1], len(pairs.skippable)
+    charge, counts, keeps = prices.parities
+    never_forgets = (keeps[closing] == np.bitwise_or.reduce(keeps, axis=0)).all(axis=1)
+    skippable, moved = pairs.skippable[closing] & never_forgets, np.zeros(size)
+    if skippable.any():
+        matrix = np.full((size, size), np.inf)
+        matrix[tails, heads] = prices.arcs
+        gains = shortcuts(matrix, closing[skippable], -np.inf)
+        moved[closing[skippable]] = np.where(np.isfinite(gains), gains, 0.0)
+        moved[opening] = -moved[closing]
+    members = np.zeros((len(closing), size), dtype=bool)
+    members[np.arange(len(closing)), pairs.nodes] = True
+    counts, keeps = (
+        np.hstack(own) for own in ((counts, pack(members)), (keeps, pack(members | True)))
+    )
+    parities = Parities(np.pad(charge, (0, 64 * counts.shape[1] - len(charge))), counts, keeps)
+    arcs = prices.arcs + (moved[tails] + moved[heads]) / 2
+    return Restored(Prices(arcs, prices.rate, parities), pack(~skippable[:, None])[0])
+
+
+def reaches(pairs: Pairs, last: Floats, backward: bool) -> Floats:
+    """[node, pair]: the largest amount at a node from which an open pair can be closed.
+
+    `last` is the largest at each node. No pair is open at node 0.
+    """
+    closing, reach = pairs.nodes[0 if backward else 1], np.full((len(last), 1), np.inf)
+    if pairs.apart is not None:
+        reach = (
+            last[closing] * (1 + ROUND_OFF)
+            - (pairs.apart.T if backward else pairs.apart)[:, closing]
+        )
+    reach = np.broadcast_to(reach, (len(last), len(closing))).copy()
+    reach[0] = -np.inf
+    return reach
+
+
+def shortcuts(matrix: Floats, nodes: Ints, missing: float) -> Floats:
+    """For each node: the most that going by it saves on the direct arc. A direct arc that does not
+    exist counts as `missing`."""
+    gains = np.empty(len(nodes))
+    direct = np.where(np.isinf(matrix), missing, matrix)
+    np.fill_diagonal(direct, -np.inf)
+    _shortcuts(np.ascontiguousarray(matrix), direct, nodes, gains)
+    return gains
+
+
+@in_place_kernel
+def _shortcuts(matrix: Floats, direct: Floats, nodes: Ints, gains: Floats) -> None:
+    for at, node in enumerate(nodes):
+        most = -np.inf
+        for tail in range(len(matrix)):
+            if tail == node or matrix[tail, node] == np.inf:
+                continue
+            own = -np.inf
+            for head in range(len(matrix)):
+                gain = direct[tail, head] - matrix[node, head]
+                own = gain if gain > own and head != node else own
+            most = max(most, own - matrix[tail, node])
+        gains[at] = most
