@@ -1,4 +1,4 @@
-"""What users stored with format 1 still opens, whole. Never regenerate these files."""
+"""What users stored with each format still opens, whole. Never regenerate these files."""
 
 import json
 import shutil
@@ -9,7 +9,14 @@ import routebound
 from routebound import Result
 from tests.support import ROOT
 
-STORED = ROOT / "tests" / "data" / "format-1"
+DATA = ROOT / "tests" / "data"
+CONFIGS = {
+    "format-1/config.toml": "format-1/result-regret.json",
+    **{
+        f"format-2/config-{name}.toml": f"format-2/result-{name}.json"
+        for name in ("fleet", "pairs", "reloads")
+    },
+}
 
 
 def holds(now, then):
@@ -21,20 +28,27 @@ def holds(now, then):
     return now == then
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("result-*.json")), ids=lambda path: path.stem)
-def test_a_result_opens_whole_and_verifies(path):
-    result, stored = Result.load(path), json.loads(path.read_text(encoding="utf-8"))
-    assert holds(result.to_dict() | {"format": 1}, stored)
+@pytest.mark.parametrize(
+    "name", sorted(path.relative_to(DATA).as_posix() for path in DATA.glob("format-*/result-*"))
+)
+def test_a_result_opens_whole_and_verifies(name):
+    result, stored = Result.load(DATA / name), json.loads((DATA / name).read_text(encoding="utf-8"))
+    assert name.startswith(f"format-{stored['format']}/")
+    assert holds(result.to_dict() | {"format": stored["format"]}, stored)
     assert routebound.verify(result)
 
 
-def test_a_config_gives_the_same_answer():
-    stored = Result.load(STORED / "result-regret.json")
-    assert routebound.solve_config(STORED / "config.toml").objective == stored.objective
+@pytest.mark.parametrize("config", CONFIGS)
+def test_a_config_gives_the_same_answer(config):
+    stored, result = Result.load(DATA / CONFIGS[config]), routebound.solve_config(DATA / config)
+    assert result.objective == pytest.approx(stored.objective)
+    for now, then in zip(result.objectives[1:], stored.objectives[1:], strict=True):
+        assert now.value == pytest.approx(then.value)
 
 
-def test_an_experiment_folder_resumes_without_solving_again(tmp_path):
-    copy = shutil.copytree(STORED, tmp_path / "copy")
+@pytest.mark.parametrize("folder", ["format-1", "format-2"])
+def test_an_experiment_folder_resumes_without_solving_again(tmp_path, folder):
+    copy = shutil.copytree(DATA / folder, tmp_path / "copy")
     before = {path: path.read_bytes() for path in (copy / "experiment").glob("run-*.json")}
     runs = routebound.run_experiment(copy / "experiment.toml", copy / "experiment").runs
     assert len(runs) == len(before) == 2
