@@ -1,5 +1,6 @@
 """Rounding the route LP by diving: commit to its most used route, price the rest again, repeat."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import cast
 
@@ -31,9 +32,12 @@ class Dive:
             return Rounded(None, reason=_NO_MASTER)
         program = cast(RouteProgram, root.program)
         generation = Generation(replace(program, columns=[*root.master.columns, *program.columns]))
-        # Beside local search, a careful dive pays only where routes are the objective.
-        careful = context.goal != "best" or problem.rules.costs.per_route
-        rounds = _PRICING_ROUNDS if careful else 1
+
+        def rounds() -> int:
+            """Beside local search, care pays only while a count of routes may yet fall."""
+            pays = problem.rules.costs.per_route and context.board.gap != 0
+            return _PRICING_ROUNDS if pays or context.goal != "best" else 1
+
         try:
             plan = _dive(generation, program, rounds, context.clock.share(0.6))
         finally:
@@ -57,7 +61,9 @@ class ColumnMip:
         return _best_subset(program, columns, context.clock)
 
 
-def _dive(generation: Generation, program: RouteProgram, rounds: int, clock: Clock) -> Plan:
+def _dive(
+    generation: Generation, program: RouteProgram, rounds: Callable[[], int], clock: Clock
+) -> Plan:
     model, master = program.routes, generation.master
     served = np.zeros(model.size, dtype=bool)
     routes: list[Route] = []
@@ -76,7 +82,7 @@ def _dive(generation: Generation, program: RouteProgram, rounds: int, clock: Clo
             break
         for pricer in program.pricers:
             pricer.served[:] = served
-        solution = generation.glance(clock, rounds)
+        solution = generation.glance(clock, rounds())
     for column in program.columns:  # each of these serves one client
         route = cast(Route, column.key)
         if model.rules.required[route.stops[0]] and not served[model.numbers(route)].any():
