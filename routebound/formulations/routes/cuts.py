@@ -26,9 +26,9 @@ _MIXED_CUTS = 15
 _LEAST_VIOLATION = 0.05
 
 
-def support(model: RouteModel, solution: Solution) -> tuple[Walks, Floats]:
+def support(model: RouteModel, solution: Solution, by_trip: bool = False) -> tuple[Walks, Floats]:
     used = solution.support()
-    return model.walks([route for route, _ in used]), np.array([amount for _, amount in used])
+    return model.walks([route for route, _ in used], by_trip), np.array([x for _, x in used])
 
 
 class CapacityCuts:
@@ -42,11 +42,11 @@ class CapacityCuts:
         sizes = np.array([(fleet.capacity, *fleet.capacities) for fleet in rules.fleets]).T
         self._sizes = loosened(np.resize(sizes, (len(loads), len(rules.fleets))))
         largest = self._sizes[0].max()
-        binds = not rules.reload and 0 < largest < self._loads[0].sum()
+        binds = 0 < largest < self._loads[0].sum()
         self._shares = self._loads[0] / largest if binds else None
         self._units = [
             (load, int(np.argmax(sizes == size)))
-            for load, sizes in enumerate(self._sizes if not rules.reload else ())
+            for load, sizes in enumerate(self._sizes)
             for size in np.unique(sizes)
             if 0 < size < self._loads[load].sum() and (load or sizes.min() < largest)
         ]
@@ -55,7 +55,7 @@ class CapacityCuts:
     def separate(self, solution: Solution, clock: Clock) -> Sequence[Cut]:
         if clock.expired:
             return []
-        walks, amounts = support(self._model, solution)
+        walks, amounts = support(self._model, solution, by_trip=True)
         cuts = []
         if self._shares is not None:
             sets = underserved_sets(

@@ -10,7 +10,7 @@ from routebound.base.arrays import Floats, Ints
 from routebound.engine import Column, Cut, Duals, LinearModel, cost_unit
 from routebound.formulations.routes import limits
 from routebound.formulations.routes.networks import is_reversible
-from routebound.formulations.routes.rows import row_bits, row_weights
+from routebound.formulations.routes.rows import are_by_trip, row_bits, row_weights
 from routebound.problems.evaluator import drive, route_cost, route_faults
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.plan import Route, Schedule
@@ -127,10 +127,10 @@ class RouteModel:
         shares = [route_cost(rules, schedule, cap.costs) for cap in rules.caps] / self._cap_units
         return Column(route, cost, rows + self._cap_rows, np.append(np.ones(len(rows)), shares))
 
-    def walks(self, routes: Sequence[Route]) -> Walks:
-        """The routes' clients by their numbers, without the reloads."""
+    def walks(self, routes: Sequence[Route], by_trip: bool = False) -> Walks:
+        """The routes' clients by their numbers. A reload is left out, or `by_trip` is node 0."""
         stops = [route.stops for route in routes]
-        if self.rules.reload:
+        if self.rules.reload and not by_trip:
             stops = [tuple(stop for stop in own if stop in self._row_of) for own in stops]
         walks = Walks.of(stops, [route.fleet for route in routes])
         return walks._replace(nodes=self._number[walks.nodes])
@@ -149,13 +149,21 @@ class RouteModel:
     def coefficients(self, cuts: Sequence[Cut], routes: Sequence[Route]) -> Floats:
         walks, (_, bits, weights) = self.walks(routes), self._pack(cuts)
         counts = count_rows(walks, bits, len(cuts))
+        if self.rules.reload and (by_trip := are_by_trip(cuts)).any():
+            counts[by_trip] = count_rows(self.walks(routes, True), bits, len(cuts))[by_trip]
         return counts if weights is None else counts * weights[:, walks.fleets]
 
-    def earned(self, duals: Duals, fleet: int, tails: Ints, heads: Ints) -> Floats:
+    def earned(self, duals: Duals, fleet: int, tails: Ints, heads: Ints, layers: Ints) -> Floats:
         """By arc: what a route of this fleet earns from the cuts that count arcs."""
         _, bits, weights = self._pack(duals.cuts)
         values = duals.of_cuts if weights is None else duals.of_cuts * weights[:, fleet]
-        return arc_totals(bits, values, fleet, tails, heads)
+        totals = arc_totals(bits, values, fleet, tails, heads)
+        if len(via := np.flatnonzero(layers)):
+            values, zeros = values * are_by_trip(duals.cuts), np.zeros_like(tails[via])
+            legs = (tails[via], zeros), (zeros, heads[via]), (tails[via], heads[via])
+            back, out, direct = (arc_totals(bits, values, fleet, *ends) for ends in legs)
+            totals[via] += back + out - direct
+        return totals
 
     def _pack(self, cuts: Sequence[Cut]) -> tuple[tuple[Cut, ...], RowBits, Floats | None]:
         packed, cuts, fleets = self._packed, tuple(cuts), len(self.rules.fleets)

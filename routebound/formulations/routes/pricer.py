@@ -24,8 +24,11 @@ from routebound.separation.labelling.task import MOST_LABELS, Cycling, Rigour, T
 _WANTED = 60
 _CANDIDATES = 1200
 """The columns are a varied choice among this many of the best routes."""
-_HEURISTICS = ((8, Rigour.COST), (24, Rigour.MEMORY))
-"""For each stage before the exact one: the arcs kept at a node, and what dominance compares."""
+_HEURISTICS = ((8, Rigour.COST, 4), (24, Rigour.MEMORY, 12), (None, Rigour.EXACT, 64))
+"""For each stage before the exact one: the arcs kept at a node, what dominance compares, and the
+beam. The last is exact too, whenever its beam is wide enough."""
+_HEAVY = 30_000
+"""While an exact search makes fewer labels, it needs no beam."""
 _CHEAP = 3000
 """While an exact search makes fewer labels, it is not worth trying a heuristic first."""
 
@@ -62,8 +65,8 @@ class FleetPricer:
     def price(self, duals: Duals, stage: int, clock: Clock) -> Priced:
         if self.space.listed is not None:
             return self._inspect(self.space.listed, self.prices(duals))
-        exact = stage == len(_HEURISTICS) or self.work < _CHEAP
-        stage = len(_HEURISTICS) if exact else stage
+        if self.work < (_HEAVY if stage == len(_HEURISTICS) - 1 else _CHEAP):
+            stage = len(_HEURISTICS)
         with clock.alarm() as stop:
             if self.family and self._is_whole and treats_alike(duals):
                 with suppress(Unfinished):
@@ -71,6 +74,7 @@ class FleetPricer:
                 self.family = None  # its own search has ways out
             task = _at_stage(self.task(self.prices(duals), stop), stage)
             paths = self._search(task)
+            exact = _is_exact(stage, self.labeller) if paths else stage == len(_HEURISTICS)
             if exact:
                 self.work = self.labeller.labels_made if paths else np.inf
             if paths is None:
@@ -93,7 +97,7 @@ class FleetPricer:
         arcs = costs - halves[tails] - halves[heads]
         if duals.cuts:
             ends = (heads, tails) if routes.reversed else (tails, heads)
-            earned = model.earned(duals, fleet, *ends)
+            earned = model.earned(duals, fleet, *ends, routes.network.layer)
             arcs -= (earned + earned[routes.network.mirrored]) / 2
         rate = float(weights @ self._has_slope)
         return Prices(arcs, rate, parities(duals.cuts, duals.of_cuts, model.size))
@@ -124,7 +128,7 @@ class FleetPricer:
         capacity = model.rules.fleets[self._fleet].capacity
         paths = family.cheapest((duals, stage, neighbourhoods), ask, capacity, extra, _CANDIDATES)
         columns = self._columns(varied(routes.network, paths, _WANTED), routes, fixed)
-        if stage < len(_HEURISTICS):
+        if not _is_exact(stage, family.labeller):
             return Priced(columns)
         self.work = family.labeller.labels_made
         return Priced(columns, float(paths.costs.min(initial=0.0)))
@@ -191,5 +195,11 @@ class FleetPricer:
 def _at_stage(task: Task, stage: int) -> Task:
     if stage == len(_HEURISTICS):
         return task
-    keep, rigour = _HEURISTICS[stage]
-    return replace(task, prices=thinned(task.network, task.prices, keep), rigour=rigour)
+    keep, rigour, beam = _HEURISTICS[stage]
+    prices = thinned(task.network, task.prices, keep) if keep else task.prices
+    return replace(task, prices=prices, rigour=rigour, beam=beam)
+
+
+def _is_exact(stage: int, labeller: Labeller) -> bool:
+    """Whether the search just made has left out nothing."""
+    return stage >= len(_HEURISTICS) - 1 and not labeller.overflowed

@@ -24,6 +24,8 @@ class Crossing(NamedTuple):
     fleet: int | None = None
     weights: Floats | None = None
     """By fleet: what each of its arcs counts, if not 1."""
+    by_trip: bool = False
+    """Whether a reload counts as a call at node 0."""
 
 
 class OddSet(NamedTuple):
@@ -34,10 +36,11 @@ class OddSet(NamedTuple):
 
 
 def capacity_row(members: Collection[int], shares: Floats) -> Cut:
-    """At least as many routes enter a set as its demand calls for."""
+    """At least as many trips enter a set as its demand calls for."""
     inside = flags(len(shares), members)
     needed = routes_needed(float(shares[inside].sum()))
-    return Cut(("capacity", tuple(sorted(members))), lower=needed, data=Crossing(~inside, inside))
+    entries = Crossing(~inside, inside, by_trip=True)
+    return Cut(("capacity", tuple(sorted(members))), lower=needed, data=entries)
 
 
 def mixed_capacity_row(
@@ -51,7 +54,7 @@ def mixed_capacity_row(
     whole, part = np.divmod(np.minimum(sizes / unit, needed), 1.0)
     weights = whole + np.minimum(1.0, part / min(1.0, share - needed + 1))
     key = ("mixed capacity", tuple(sorted(members)), *by)
-    return Cut(key, lower=needed, data=Crossing(~inside, inside, None, weights))
+    return Cut(key, lower=needed, data=Crossing(~inside, inside, None, weights, True))
 
 
 def row_weights(cuts: Sequence[Cut], fleets: int) -> Floats | None:
@@ -60,6 +63,10 @@ def row_weights(cuts: Sequence[Cut], fleets: int) -> Floats | None:
     if all(own is None for own in weights):
         return None
     return np.array([np.ones(fleets) if own is None else own for own in weights])
+
+
+def are_by_trip(cuts: Sequence[Cut]) -> Bools:
+    return np.array([getattr(cut.data, "by_trip", False) for cut in cuts], dtype=bool)
 
 
 def odd_set_row(size: int, members: Collection[int], memory: Collection[int]) -> Cut:

@@ -77,6 +77,26 @@ def _copy(setting: Setting, source: Draft, target: Draft, whole: bool) -> None:
         target.used[number] = source.used[number]
 
 
+@callee
+def _loosen_the_unserved(setting: Setting, draft: Draft) -> None:
+    for client in setting.clients:
+        own = setting.nodes[client]
+        if draft.stops[client].route == NONE and not (own.optional or own.is_second):
+            loosen(setting, client)
+
+
+@callee
+def _packs_better(setting: Setting, draft: Draft, kept: Draft) -> bool:
+    """Whether a draft leaves out fewer clients, or ones that have been left out less often."""
+    more = oftener = 0
+    for client in setting.clients:
+        own, is_out = setting.nodes[client], draft.stops[client].route == NONE
+        change = int(is_out) - int(kept.stops[client].route == NONE)
+        more, oftener = more + change, oftener + change * own.absences
+        own.absences += is_out
+    return more < 0 or oftener <= 0
+
+
 @in_place_kernel
 def iterate(
     setting: Setting, draft: Draft, kept: Draft, best: Draft, changes: int, heat: float, stop: Any
@@ -92,13 +112,10 @@ def iterate(
         measure(setting, draft, slot, draft.routes[slot].fleet)
     _copy(setting, draft, kept, everything)
     state.touched, state.loose, state.found, present = 0, 0, False, np.inf
-    for client in setting.clients:
-        own = setting.nodes[client]
-        if draft.stops[client].route == NONE and not (own.optional or own.is_second):
-            loosen(setting, client)
+    _loosen_the_unserved(setting, draft)
     for change in range(changes):
         is_whole = recreate(setting, draft)
-        if not (is_whole or change):
+        if not (is_whole or change or state.packing):
             _copy(setting, kept, draft, everything)
             return changes
         if state.stations:
@@ -111,7 +128,8 @@ def iterate(
             _copy(setting, draft, best, everything)
             if state.seeking:
                 return change + 1
-        if is_whole and value < present - heat * math.log(uniform(state)):
+        is_better = is_whole and value < present - heat * math.log(uniform(state))
+        if _packs_better(setting, draft, kept) and is_feasible if state.packing else is_better:
             present = value
             _copy(setting, draft, kept, not everything)
         else:
@@ -125,6 +143,8 @@ def iterate(
         if stop[0] or change == changes - 1:
             break
         state.touched, state.loose = 0, 0
+        if state.packing:
+            _loosen_the_unserved(setting, draft)
         ruin(setting, draft)
         if state.touched and uniform(state) < _OTHER_VEHICLE:
             change_a_vehicle(setting, draft)

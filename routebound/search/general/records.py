@@ -25,7 +25,7 @@ FIXED, LENGTH, DISTANCE, DURATION, LATENCY, LAST_STOP = MEASURES = range(6)
 
 # A node lies at its `place` in the matrices. Only a break has `leave_after` and `finish_by`.
 NODE = record(
-    "place optional first_window last_window partner is_second is_station",
+    "place optional first_window last_window partner is_second is_station absences",
     "service release deadline waiting last_stop size remote ready leave_after finish_by",
 )
 # `times` and `lengths` are positions among the matrices. Fleets of one `family` drive alike.
@@ -45,9 +45,10 @@ STOP = record(
 # A route is `near` the client that is being placed, if it has one of its nearest.
 ROUTE = record("fleet size near", "length distance waits")
 # The first `shifting` loads can rise and fall. A route that is `held_up` may have to wait for
-# goods, or to shorten a pair's ride.
+# goods, or to shorten a pair's ride. While `packing`, a client for which no place keeps the limits
+# is left out, and its `absences` grow.
 STATE = record(
-    "timed by_stop free prompt since_departure seeking shortlist period "
+    "timed by_stop free prompt since_departure seeking packing shortlist period "
     "most_routes touched loose listed changes found random "
     "shifting paired held_up pushed first_station stations",
     "missing blink best limit",

@@ -48,6 +48,7 @@ def _insert(setting: Setting, draft: Draft, client: int, boldness: float, only: 
         )
         visit += setting.prices[OWN + objective].now * own
     least = -visit * boldness if setting.nodes[client].optional and only == NONE else np.inf
+    least = 2 * state.missing if state.packing else least  # more than any detour
     list_places(setting, draft, client, least, only)
     chosen = 0 if state.listed and state.shortlist == 1 else NONE
     for rank in range(state.listed if chosen == NONE else 0):
@@ -99,19 +100,21 @@ def recreate(setting: Setting, draft: Draft) -> bool:
         keys[at], loose[at] = key, client
     boldness = math.exp(4 * uniform(state) - 1.5) if uniform(state) < _BOLD else 1.0
     only = int(uniform(state) * len(setting.fleets)) if uniform(state) < _NEW_ROUTE else NONE
+    is_whole = True
     for at in range(state.loose):
         tries = 0
         while not (
             setting.nodes[loose[at]].is_station
             or _insert(setting, draft, loose[at], boldness, only)
         ):
-            if only == NONE and setting.nodes[loose[at]].optional:
+            if only == NONE and (state.packing or setting.nodes[loose[at]].optional):
+                is_whole &= not state.packing
                 break
             only, tries = NONE, tries + 1
             if tries > _MOST_TRIES:  # one failure may be a blink
                 return False
         only = NONE
-    return True
+    return is_whole
 
 
 @callee

@@ -67,7 +67,7 @@ def ruin(setting: Setting, draft: Draft) -> None:
     longest = min(_LONGEST_STRING, max(1.0, len(clients) / max(1, draft.used[-1])))
     strings = 1 + int(uniform(state) * (4 * _MEAN_RUINED / (1 + longest) - 1))
     seed = clients[int(uniform(state) * len(clients))]
-    unserved = 2 * _MEAN_RUINED * uniform(state)
+    unserved = 0.0 if state.packing else 2 * _MEAN_RUINED * uniform(state)
     one = other = NONE
     for near in range(setting.nearest.shape[1]):
         client = setting.nearest[seed, near]

@@ -35,6 +35,7 @@ from routebound.separation.labelling.signs import (
     may_be_below,
 )
 from routebound.separation.labelling.steps import (
+    can_close,
     charge,
     charges,
     keeps_pairs,
@@ -69,6 +70,7 @@ class Scope(NamedTuple):
     load_grain: float
     grain_marks: np.uint64
     deepest: int
+    beam: int
 
 
 class _Ceiling(NamedTuple):
@@ -125,6 +127,7 @@ def extend(
 @inlined
 def _begin(graph: Graph, prices: Prices, extras: Extras | None, store: Store) -> int:
     """Empty the store, but for the roots. Returns their number."""
+    store.overflowed[0] = False
     for level in range(len(store.cells)):
         for node in range(len(graph.earliest)):
             cell = store.cells[level, node]
@@ -219,6 +222,10 @@ def _pull(
                     continue
                 if stop[0]:
                     return False
+                is_full = store.sizes[_BATCH] == scope.beam
+                if is_full and cost >= store.front_costs[_BATCH, scope.beam - 1]:
+                    store.overflowed[0] = True
+                    continue
                 if not keeps_pairs(extras, store.states, source, node, amount):
                     continue
                 if not spend(extras, store.held, source, arc.id, node, amount, spare):
@@ -230,10 +237,14 @@ def _pull(
                 new.sign = _sign(graph, extras, store, spare)
                 if _is_dominated(parities, scope, extras, store, stair, node, spare):
                     continue
+                if not can_close(extras, store.states, spare, node, amount):
+                    continue
                 new.node, new.parent, new.arc, new.depth = node, source, arc.id, old.depth + 1
                 has_room = _insert(parities, scope, extras, store, _BATCH, spare)
                 if not has_room or spare + 1 == len(labels):
                     return False
+                if store.sizes[_BATCH] > scope.beam:
+                    store.sizes[_BATCH], store.overflowed[0] = scope.beam, True
                 ceiling = _ceiling(parities, scope, extras, store, spare)
                 recent = ceiling if ceiling.cost < recent.cost else recent
                 spare += 1

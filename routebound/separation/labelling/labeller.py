@@ -54,6 +54,8 @@ class Labeller:
     def __init__(self) -> None:
         self.labels_made = 0
         """By the latest search, in both directions: a measure of its work."""
+        self.overflowed = False
+        """Whether its beam left any out."""
         self._stores: dict[bool, Store] = {}
         self._room = {False: (1 << 14, 128), True: (1 << 14, 128)}
         self._middle = 0.5
@@ -64,13 +66,13 @@ class Labeller:
         With `spread`, also the best whose halves meet at each node.
         """
         if task.network.is_one_way:
-            self.labels_made, task = 0, task.with_pairs(False)
+            self.labels_made, self.overflowed, task = 0, False, task.with_pairs(False)
             return self.complete(task, self.label(task, False), False, wanted)
         return self.halves(task).joined(task, wanted, spread)
 
     def halves(self, task: Task) -> Halves:
         """For a network that is not one way."""
-        network, self.labels_made = task.network, 0
+        network, self.labels_made, self.overflowed = task.network, 0, False
         span = (network.latest - network.potential)[1:].max(initial=0.0)
         share = self._middle * span if not network.symmetric else network.forward.horizon / 2
         middle = network.potential + max(0.0, share)
@@ -105,6 +107,7 @@ class Labeller:
             task.load_grain,
             task.grain_marks,
             2 * size,
+            task.beam,
         )
         memory, extras = task.neighbourhoods.memory, task.extras(backward)
         while True:
@@ -115,6 +118,7 @@ class Labeller:
             if status != FULL or not self._make_room(backward, store, task.most_labels):
                 break
         self.labels_made += count
+        self.overflowed |= bool(store.overflowed[0])
         if status == CYCLING:
             raise Cycling(_nodes_before(store.labels, count - 1))
         if status != DONE or count > task.most_labels:
@@ -192,6 +196,7 @@ class Labeller:
                 np.empty(size, dtype=np.int64),
                 np.empty(len(graph.arcs)),
                 np.empty((labels, further)),
+                np.empty(1, dtype=bool),
             )
         return store._replace(cells=store.cells[:levels])
 

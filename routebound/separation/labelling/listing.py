@@ -18,7 +18,14 @@ from routebound.separation.labelling.records import (
     Paths,
     Prices,
 )
-from routebound.separation.labelling.steps import charge, charges, keeps_pairs, owes_less, spend
+from routebound.separation.labelling.steps import (
+    can_close,
+    charge,
+    charges,
+    keeps_pairs,
+    owes_less,
+    spend,
+)
 from routebound.separation.labelling.task import Task, Unfinished
 
 _PREFIX = np.dtype(
@@ -159,6 +166,8 @@ def _list(
             if not spend(extras, book.held, source, arc.id, head, new.amount, count):
                 continue
             new.cost += charge(parities, book.states, source, head, count)
+            if not can_close(extras, book.states, count, head, new.amount):
+                continue
             new.node, new.parent, new.arc, new.depth = head, source, arc.id, old.depth + 1
             if not _can_finish(
                 graph, memory, parities, extras, ahead, book, count, quest.threshold

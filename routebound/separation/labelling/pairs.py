@@ -20,8 +20,11 @@ from routebound.base.arrays import Bools, Floats, Ints
 from routebound.base.compiled import in_place_kernel
 from routebound.base.tolerances import ROUND_OFF
 from routebound.problems.shortest import closure
-from routebound.separation.labelling.records import Parities, Prices
+from routebound.separation.labelling.records import Closing, Parities, Prices
 from routebound.separation.walks import pack
+
+_MOST_ORDERED = 6
+"""Of a label's open pairs, so many are tried in every order."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,20 +78,15 @@ def restored(pairs: Pairs, tails: Ints, heads: Ints, prices: Prices, backward: b
     return Restored(Prices(arcs, prices.rate, parities), pack(~skippable[:, None])[0])
 
 
-def reaches(pairs: Pairs, last: Floats, backward: bool) -> Floats:
-    """[node, pair]: the largest amount at a node from which an open pair can be closed.
-
-    `last` is the largest at each node. No pair is open at node 0.
-    """
-    closing, reach = pairs.nodes[0 if backward else 1], np.full((len(last), 1), np.inf)
-    if pairs.apart is not None:
-        reach = (
-            last[closing] * (1 + ROUND_OFF)
-            - (pairs.apart.T if backward else pairs.apart)[:, closing]
-        )
-    reach = np.broadcast_to(reach, (len(last), len(closing))).copy()
-    reach[0] = -np.inf
-    return reach
+def closing_of(pairs: Pairs | None, soonest: Floats, last: Floats, backward: bool) -> Closing:
+    """`soonest` and `last` are the least and the largest amount at each node."""
+    nodes = pairs.nodes[int(not backward)] if pairs else np.zeros(0, dtype=np.int64)
+    apart, latest = np.zeros((len(last), len(nodes))), np.full(len(nodes), np.inf)
+    if pairs and pairs.apart is not None:
+        apart[:] = (pairs.apart.T if backward else pairs.apart)[:, nodes]
+        latest = last[nodes] + ROUND_OFF * last.max()
+    due, tried = np.zeros((2, _MOST_ORDERED + 1), dtype=np.int64)
+    return Closing(nodes.astype(np.int64), soonest[nodes], latest, apart, due, tried, due * 0.0)
 
 
 def shortcuts(matrix: Floats, nodes: Ints, missing: float) -> Floats:

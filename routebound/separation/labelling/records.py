@@ -82,6 +82,21 @@ class Graph(NamedTuple):
     load_stairs: float
 
 
+class Closing(NamedTuple):
+    """What it takes to close open pairs."""
+
+    nodes: Ints
+    """By pair: where it closes. So are the next two: the least and the largest amount there."""
+    soonest: Floats
+    last: Floats
+    apart: Floats
+    """[node, pair]: no way from the node to where the pair closes uses less."""
+    due: Ints
+    """Room for a search among the orders of a few pairs. So are the next two."""
+    tried: Ints
+    amounts: Floats
+
+
 class Extras(NamedTuple):
     """A network's `Resources` and `Pairs`, seen from one end. Without any, a kernel is given None
     in their place, and is compiled without their code."""
@@ -107,8 +122,7 @@ class Extras(NamedTuple):
     """By node, or -1."""
     begins: Bools
     """By node: whether its pair opens there."""
-    reach: Floats
-    """[node, pair]: the largest amount with which the pair may be open."""
+    closing: Closing
     unskippable: Bits
     """A bit for each pair. The last words of a label's states have the open ones."""
 
@@ -169,6 +183,8 @@ class Store(NamedTuple):
     """In the order of `Graph.arcs`."""
     held: Floats
     """[label, further resource]."""
+    overflowed: Bools
+    """One flag: whether a batch has outgrown the beam."""
 
 
 class Index(NamedTuple):

@@ -4,8 +4,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from routebound.base.arrays import Bits, Floats
-from routebound.base.compiled import inlined
-from routebound.separation.labelling.records import Extras, Parities
+from routebound.base.compiled import callee, inlined
+from routebound.separation.labelling.records import Closing, Extras, Parities
 
 _ONE = np.uint64(1)
 
@@ -50,21 +50,63 @@ def spend(
 
 @inlined
 def keeps_pairs(extras: Extras | None, states: Bits, source: int, node: int, amount: float) -> bool:
-    """Whether a path may go on to a node, and can still close all pairs that are then open."""
+    """Whether a path may go on to a node, and each of its open pairs is within reach from there."""
     if extras is None:
         return True
     first, own = states.shape[1] - len(extras.unskippable), extras.pair_of[node]
     if own >= 0:
         is_open = states[source, first + (own >> 6)] >> np.uint64(own & 63) & _ONE == _ONE
-        if is_open == extras.begins[node] or amount > extras.reach[node, own]:
+        if is_open == extras.begins[node]:
             return False
     for word in range(len(extras.unskippable)):
         bits = states[source, first + word]
         while bits:
-            if amount > extras.reach[node, 64 * word + np.int64(trailing_zeros(bits))]:
+            pair = 64 * word + np.int64(trailing_zeros(bits))
+            if not node or amount + extras.closing.apart[node, pair] > extras.closing.last[pair]:
                 return False
             bits &= bits - _ONE
     return True
+
+
+@inlined
+def can_close(extras: Extras | None, states: Bits, label: int, node: int, amount: float) -> bool:
+    """Whether some order closes a path's open pairs in time, or at least the most urgent few."""
+    if extras is None:
+        return True
+    first, closing, count = states.shape[1] - len(extras.unskippable), extras.closing, 0
+    due, last = closing.due, closing.last
+    for word in range(len(extras.unskippable)):
+        bits = states[label, first + word]
+        while bits:
+            pair, at = 64 * word + np.int64(trailing_zeros(bits)), count
+            while at and last[due[at - 1]] > last[pair]:
+                due[at], at = due[at - 1], at - 1
+            due[at], count, bits = pair, min(count + 1, len(due) - 1), bits & bits - _ONE
+    return not count or _has_order(closing, count, node, amount)
+
+
+@callee
+def _has_order(closing: Closing, count: int, node: int, amount: float) -> bool:
+    """Depth first. A pair that is out of reach now is so after any other too."""
+    due, tried, amounts, depth, used = closing.due, closing.tried, closing.amounts, 0, 0
+    tried[0], amounts[0] = -1, amount
+    while 0 <= depth < count:
+        here = closing.nodes[due[tried[depth - 1]]] if depth else node
+        choice = count
+        for at in range(count - 1, -1, -1):
+            if not used >> at & 1:
+                if amounts[depth] + closing.apart[here, due[at]] > closing.last[due[at]]:
+                    choice = count
+                    break
+                choice = at if at > tried[depth] else choice
+        if choice == count:
+            depth -= 1
+            used ^= 1 << tried[depth] if depth >= 0 else 0
+            continue
+        arrival = amounts[depth] + closing.apart[here, due[choice]]
+        tried[depth], used, depth = choice, used | 1 << choice, depth + 1
+        tried[depth], amounts[depth] = -1, max(arrival, closing.soonest[due[choice]])
+    return depth == count
 
 
 @inlined

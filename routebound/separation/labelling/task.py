@@ -11,7 +11,7 @@ import numpy as np
 from routebound.base.arrays import Bits, Floats
 from routebound.separation.labelling.neighbourhoods import Neighbourhoods
 from routebound.separation.labelling.network import Network
-from routebound.separation.labelling.pairs import reaches, restored
+from routebound.separation.labelling.pairs import closing_of, restored
 from routebound.separation.labelling.records import Extras, Graph, Prices
 from routebound.separation.labelling.resources import Resources
 from routebound.separation.labelling.signs import FIELD, MARKS
@@ -57,6 +57,8 @@ class Task:
     threshold: float = 0.0
     rigour: Rigour = Rigour.EXACT
     most_labels: int = MOST_LABELS
+    beam: int = MOST_LABELS
+    """A node keeps only so many of each batch of candidates. If more came, nothing is proved."""
     within: Mapping[str, float] = field(default_factory=dict)
     """A smaller `horizon` or `capacity`, in which to join the labels of the whole network."""
     unskippable: Bits = field(default_factory=lambda: np.zeros(0, dtype=np.uint64))
@@ -86,13 +88,10 @@ class Task:
         if own is None and pairs is None:
             return None
         own = Resources.none(size) if own is None else own.mirrored() if backward else own
-        pair_of, begins, reach = np.full(size, -1), np.zeros(size, dtype=bool), np.zeros((size, 0))
+        pair_of, begins = np.full(size, -1), np.zeros(size, dtype=bool)
         if pairs:
-            pair_of[pairs.nodes], begins[pairs.nodes[int(backward)]] = (
-                np.arange(pairs.nodes.shape[1]),
-                True,
-            )
-            reach = reaches(pairs, self.last(backward), backward)
+            pair_of[pairs.nodes] = np.arange(pairs.nodes.shape[1])
+            begins[pairs.nodes[int(backward)]] = True
         floor, ranges = np.zeros(len(own.limit)), own.limit.copy()
         if own.horizon:
             floor[-1], ranges[-1] = -own.horizon, own.horizon
@@ -104,7 +103,7 @@ class Task:
             marks=MARKS / np.where(ranges > 0, ranges, 1.0),
             pair_of=pair_of,
             begins=begins,
-            reach=reach,
+            closing=closing_of(pairs, self.graph(backward).earliest, self.last(backward), backward),
             unskippable=self.unskippable,
         )
 
