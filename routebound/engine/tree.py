@@ -34,6 +34,8 @@ class Explorer:
     def __init__(self, generation: Generation, incumbent: Incumbent) -> None:
         self.generation = generation
         self.incumbent = incumbent
+        self.elsewhere = -math.inf
+        """The least bound of the other open nodes."""
 
     def candidates(self, solution: Solution) -> Sequence[Branching]:
         """Ways to split off this fractional solution, likeliest first. Empty if it is integral."""
@@ -45,7 +47,12 @@ class Explorer:
 
     def solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
         """Bound the node that the master now holds. It may leave out all that cannot improve."""
-        return self.generation.run(clock, bound=bound, enough=self.is_cut_off)
+        return self.generation.run(clock, bound=bound, enough=self.is_cut_off, watch=self.report)
+
+    def report(self, outcome: Outcome) -> None:
+        """Tell the incumbent what the work on this node has proved so far."""
+        if not self.is_cut_off(outcome):
+            self.incumbent.raise_bound(min(outcome.bound, self.elsewhere))
 
     def save(self) -> Any:
         """What the pricers must remember of this node for its children."""
@@ -60,7 +67,7 @@ class Explorer:
 @dataclass(order=True)
 class _Node:
     bound: float
-    estimate: float
+    rank: float
     number: int
     depth: int = field(compare=False)
     row: Cut | None = field(compare=False)
@@ -83,6 +90,7 @@ def branch(explorer: Explorer, bound: float, clock: Clock, trials: int = 12) -> 
     while waiting and not clock.expired:
         node = heapq.heappop(waiting)
         if node.bound < incumbent.cutoff:
+            explorer.elsewhere = min(undecided, waiting[0].bound if waiting else math.inf)
             master.load(node.master)
             explorer.restore(node.saved)
             master.add_cuts([node.row] if node.row else [])
@@ -93,7 +101,9 @@ def branch(explorer: Explorer, bound: float, clock: Clock, trials: int = 12) -> 
             if children:
                 state = master.snapshot(), explorer.save()
                 for row, estimate in children:
-                    child = _Node(bound, estimate, next(numbers), node.depth + 1, row, *state)
+                    # One that seems hopeless goes first, and soon stops holding the bound down.
+                    rank = estimate if estimate < incumbent.cutoff else -math.inf
+                    child = _Node(bound, rank, next(numbers), node.depth + 1, row, *state)
                     heapq.heappush(waiting, child)
             elif bound < incumbent.cutoff:
                 undecided = min(undecided, bound)

@@ -23,6 +23,8 @@ class Scoreboard:
         self.cost = math.inf
         self.bound = -math.inf
         """No plan costs less. Infinity: there is no plan."""
+        self.lead: Plan | None = None
+        """Routes that the latest LP solution suggests, for a search to complete and mend."""
         self._whole, self._round_off = problem.whole_costs, problem.round_off
         self._changed = changed
         self._lock = threading.RLock()

@@ -18,6 +18,7 @@ _CLIENTS_PER_TURN = 25
 """For a length, string removals get one more turn for every so many clients over the first 50."""
 _MANY = 150
 """With more clients, the general search gets two turns to PyVRP's one."""
+_LEAST_SHARE = 0.2
 
 
 class RouteSearch:
@@ -33,13 +34,28 @@ class RouteSearch:
             return
         problem = problem if rules is problem.rules else problem.restated(rules)
         searches = [(search.steps(problem, context), turns) for search, turns in _team(rules)]
-        busy = True
-        while busy and not context.clock.expired:
-            busy = False
-            for steps, share in searches:
-                for _ in islice(steps, share):
-                    busy = True
-                    yield
+        yield from _in_turns(searches, context, adapts=not rules.is_plain)
+
+
+def _in_turns(
+    searches: list[tuple[Iterator[None], int]], context: Context, adapts: bool
+) -> Iterator[None]:
+    """If it `adapts`, a search that has found fewer better plans than another skips some turns."""
+    board, wins = context.board, {steps: 1 for steps, _ in searches}
+    credit = dict.fromkeys(wins, 0.0)
+    while wins and not context.clock.expired:
+        for steps, pieces in (own for own in searches if own[0] in wins):
+            credit[steps] += max(_LEAST_SHARE, wins[steps] / max(wins.values()))
+            if credit[steps] < 1:
+                continue
+            before, done = board.cost, 0
+            for _ in islice(steps, pieces):
+                done += 1
+                yield
+            credit[steps] -= 1
+            wins[steps] += adapts and board.cost < before
+            if not done:
+                del wins[steps]
 
 
 def _team(rules: Rules) -> list[tuple[Search, int]]:

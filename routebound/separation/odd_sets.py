@@ -20,10 +20,11 @@ _SEEDS = 400
 
 
 def odd_sets(
-    walks: Walks, amounts: Floats, size: int, most: int, per_client: int
+    walks: Walks, amounts: Floats, size: int, most: int, per_client: int, barred: list[int]
 ) -> list[tuple[int, ...]]:
     """Up to `most` violated sets of 1, 3 or 5 clients, with each client in few of them."""
     visits = np.ascontiguousarray(walks.visits(size).T.astype(np.int8))
+    visits[barred] = 0
     present = visits.astype(float)
     together = np.einsum("ir,jr->ij", present * amounts, present)
     repeats = (visits // 2) @ amounts

@@ -16,6 +16,7 @@ from routebound.engine.tree import Explorer, branch
 from routebound.formulations.contract import Context
 from routebound.formulations.routes.branching import candidates, constrains_order, is_mix_open
 from routebound.formulations.routes.cuts import odd_set_cuts
+from routebound.formulations.routes.leads import lead_of
 from routebound.formulations.routes.mending import Mending
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.reduction import listed_routes, reduce_routes
@@ -132,6 +133,7 @@ class RouteExplorer(Explorer):
                 served.update(clients)
                 routes.append(route)
         self._context.board.offer(Plan(tuple(routes[: model.rules.most_routes])))
+        self._context.board.lead = lead_of(model, solution)
 
     def save(self) -> Any:
         return [pricer.space for pricer in self._program.pricers], self._reduced_at
@@ -153,11 +155,7 @@ class RouteExplorer(Explorer):
             self._idle_turns = 0 if self.incumbent.cost < cost else self._idle_turns + 1
 
     def _converge(self, bound: float, depth: int, clock: Clock) -> Outcome:
-        def watch(outcome: Outcome) -> None:
-            if depth == 0 and not self.is_cut_off(outcome):
-                self.incumbent.raise_bound(outcome.bound)
-
-        return self.generation.run(clock, bound=bound, enough=self.is_cut_off, watch=watch)
+        return super().solve(bound, depth, clock)
 
     def _reduce(self, outcome: Outcome, clock: Clock) -> None:
         tactics, cutoff = self._tactics, self.incumbent.cutoff
@@ -189,8 +187,7 @@ class RouteExplorer(Explorer):
         cyclic_share = sum(x for route, x in solution.support() if route in cyclic)
         if changed and cyclic_share > 0.25 * solution.amounts.sum() + INTEGRAL:
             return True
-        is_limited = not (is_listed or model.rules.pairs)  # their dominance needs full memories
-        cuts = odd_set_cuts(model, solution, tactics.odd_sets, is_limited)
+        cuts = odd_set_cuts(model, solution, tactics.odd_sets, limited=not is_listed)
         if master.add_cuts(cuts) or changed:
             return True
         return self._tighten(solution, True, clock)

@@ -10,6 +10,7 @@ from routebound.base.clock import Clock
 from routebound.base.errors import InputError
 from routebound.base.tolerances import INTEGRAL, loosened
 from routebound.engine import Cut, Solution
+from routebound.formulations.routes.limits import pairs_of
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.rows import (
     OddSet,
@@ -108,7 +109,11 @@ class CapacityCuts:
 
 
 def odd_set_cuts(model: RouteModel, solution: Solution, most: int, limited: bool) -> list[Cut]:
-    """Violated rank-1 cuts. One on a set that the master has already gets a larger memory."""
+    """Violated rank-1 cuts. One on a set that the master has already gets a larger memory.
+
+    A pair's second stop is in no set, since its first stands for it, and in every memory, which
+    the dominance of pairs needs.
+    """
     used = [(route, amount) for route, amount in solution.support() if amount < 1 - INTEGRAL]
     if not used:
         return []
@@ -119,14 +124,14 @@ def odd_set_cuts(model: RouteModel, solution: Solution, most: int, limited: bool
         if isinstance(cut.data, OddSet):
             _, members, memory = cut.key  # type: ignore[misc]
             known.setdefault(members, set()).update(memory)  # type: ignore[has-type]
-    per_client = max(2, 5 * most // model.size)
+    per_client, seconds = max(2, 5 * most // model.size), pairs_of(model.rules)[1].tolist()
     return [
         odd_set_row(
             model.size,
             members,
-            least_memory(members, walks, known.get(members, set()))
+            least_memory(members, walks, known.get(members, set(seconds)))
             if limited
             else range(1, model.size),
         )
-        for members in odd_sets(walks, amounts, model.size, most, per_client)
+        for members in odd_sets(walks, amounts, model.size, most, per_client, seconds)
     ]

@@ -51,7 +51,7 @@ class Family:
 
 def kin(rules: Rules) -> list[list[int]]:
     """The groups of several fleets that can share their labels, each with its largest first."""
-    is_plain_load = not (rules.reload or rules.pickups or rules.pairs)
+    is_plain_load = not (rules.reload or rules.pickups or rules.pairs) and rules.ready is None
     if rules.caps or rules.costs.waiting is not None or not is_plain_load:
         return []
     groups: dict[Hashable, list[int]] = defaultdict(list)

@@ -40,7 +40,7 @@ def relaxed_rules(rules: Rules) -> tuple[str, ...]:
         ),
         "lets a vehicle reload at any hour": any(has_hours),
         "lets a reload make room as if no pair were on board": rules.reload and rules.relayed.any(),
-        "lets a trip set out before all its goods are ready": rules.ready is not None,
+        "may let a trip set out before all its goods are ready": rules.ready is not None,
     }
     return tuple(f"the bound {words}" for words, is_so in relaxed.items() if is_so)
 
@@ -141,6 +141,17 @@ def too_soon(rules: Rules, fleet: Fleet, nodes: Ints) -> Bools:
     assert rules.ready is not None
     arrivals = since_loading(rules, fleet)[nodes, None] + rules.ready[nodes]
     return arrivals > loosened(np.append(np.inf, rules.deadline[nodes[1:]]))[:, None]
+
+
+def goods(rules: Rules, fleet: Fleet, nodes: Ints, horizon: float) -> list[Resource]:
+    """When a trip's goods are ready, for a network whose amount is the time."""
+    if rules.ready is None or rules.pairs:
+        return []
+    use = np.full((1 + len(fleet.reloads), len(nodes), len(nodes)), _EMPTIED)
+    use[0] = 0.0
+    ready = (_lowered(rules.ready[nodes]) - rules.start_of(fleet)).clip(0.0, horizon)
+    ready[0], way = 0.0, np.nan_to_num(since_loading(rules, fleet)[nodes], posinf=0.0)
+    return [Resource(use, horizon, most=horizon - ready, room=loosened(horizon) - way)]
 
 
 def _implied_windows(rules: Rules, fleet: Fleet) -> tuple[Floats, Floats]:

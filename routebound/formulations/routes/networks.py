@@ -133,6 +133,7 @@ def _by_time_or_load(
             symmetric=symmetric,
         )
         times = network.earliest, network.latest, network.horizon
+        further = limits.goods(rules, fleet, nodes, network.horizon) + further
         duration = limits.duration(rules, fleet, nodes, use, times) if network.horizon else None
     spare = network.horizon - duration.span.limit if duration and fleet.ride is None else math.inf
     arcs = network.layer, network.tails, network.heads

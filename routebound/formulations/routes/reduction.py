@@ -94,10 +94,14 @@ def _only_list(
 ) -> None:
     """With pairs no arc is removed, since their dominance needs every shortcut."""
     with clock.alarm() as stop, suppress(Unfinished):
-        task = pricer.task(pricer.prices(duals), stop, threshold).with_pairs(backward=True)
         labeller, costs = pricer.labeller, pricer.space.routes.costs
+        network = pricer.space.routes.network
+        backward = not network.sloped  # against the direction that the cuts' memories suit
+        task = pricer.task(pricer.prices(duals), stop, threshold).with_pairs(not backward)
         if most:
-            is_bounded = task.network.reversible
-            ahead = labeller.label(task, True) if is_bounded else labeller.no_completion(task)
-            listed = list_paths(task, ahead, costs, merging, most)
+            is_bounded = network.reversible
+            ahead = (
+                labeller.label(task, not backward) if is_bounded else labeller.no_completion(task)
+            )
+            listed = list_paths(task, ahead, costs, merging, most, backward)
             pricer.space = replace(pricer.space, listed=listed)

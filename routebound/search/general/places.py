@@ -240,6 +240,8 @@ def _for_a_pair(
     for _ in range(draft.routes[slot].size + 1):
         before, at = at, stops[at].after
         back, here, last, onward = stops[before], first, first, at
+        if toll + by_late * (back.begins - opening.deadline) >= state.limit:
+            return
         time = max(
             back.begins + nodes[min(before, end)].service + times[back.node, first], opening.release
         )

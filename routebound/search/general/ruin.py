@@ -65,7 +65,9 @@ def ruin(setting: Setting, draft: Draft) -> None:
     route. At times, the first two routes then exchange what follows their gaps."""
     state, stops, clients = setting.state[0], draft.stops, setting.clients
     longest = min(_LONGEST_STRING, max(1.0, len(clients) / max(1, draft.used[-1])))
-    strings = 1 + int(uniform(state) * (4 * _MEAN_RUINED / (1 + longest) - 1))
+    longest = max(1.0, longest / 2) if state.paired else longest  # the partners go too
+    ruined = 0.6 * _MEAN_RUINED if state.paired else _MEAN_RUINED
+    strings = 1 + int(uniform(state) * (4 * ruined / (1 + longest) - 1))
     seed = clients[int(uniform(state) * len(clients))]
     unserved = 0.0 if state.packing else 2 * _MEAN_RUINED * uniform(state)
     one = other = NONE

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property
 
 from routebound.formulations.contract import Context
 from routebound.problems import objectives
@@ -47,13 +47,15 @@ class GeneralSearch:
             return
         walk, clients = _Walk(rules, context), len(rules.clients)
         changes = min(_CHANGES, _CHANGES_PER_CLIENT * clients)
-        walk.begin(_STRICT, period=clients)
+        walk.begin(context.board.plan, _STRICT, period=clients)
         walk.advance(_LAST_HEAT, changes // 4)
         pieces, packing = 1.0 + clients // 100, _Packing(rules, context)
+        scout, lead = cache(lambda: _Walk(rules, context)), None
         for run, first_heat in enumerate(itertools.cycle(_HEATS)):
             stages, began = _STAGES * int(pieces), clock.elapsed
             period = min(_LONGEST_PERIOD, 1 + stages * changes // _REPRICINGS)
-            walk.begin(3.0, period, afresh=clients <= _FEW_CLIENTS and run % 2 == 1)
+            afresh = clients <= _FEW_CLIENTS and run % 2 == 1
+            walk.begin(None if afresh else context.board.plan, 3.0, period)
             for stage in range(stages):
                 if clock.expired or walk.is_done:
                     return
@@ -65,16 +67,15 @@ class GeneralSearch:
                 if stage % _STAGES == _STAGES - 1:
                     yield
                     yield from packing.turn(changes)
+                if context.board.lead is not lead and (lead := context.board.lead):
+                    scout().mend(lead, changes)
             if stages * changes < _LONGEST_RUN * clients**2:
                 pieces *= _GROWTH
 
 
 def shorten(rules: Rules, context: Context, changes: int) -> None:
-    """One cool run from the board's plan, in which limits are dear."""
-    walk = _Walk(rules, context)
-    walk.begin(30.0, period=len(rules.clients))
-    for heat in (0.3, 0.1, _LAST_HEAT):
-        walk.advance(heat, changes // 3)
+    """Improve the board's plan a little."""
+    _Walk(rules, context).mend(context.board.plan, changes)
 
 
 class _Packing:
@@ -84,6 +85,7 @@ class _Packing:
     def __init__(self, rules: Rules, context: Context) -> None:
         self._rules, self._context, self._board = rules, context, context.board
         costs, self._least, self._most = rules.costs, fewest_routes(rules), -1
+        self._turns = 0
         self._saving = costs.per_route + (len(rules.fleets) == 1) * costs.tariff(0).fixed
 
     @cached_property
@@ -95,7 +97,10 @@ class _Packing:
         return setting
 
     def turn(self, changes: int) -> Iterator[None]:
-        board, clock, left = self._board, self._context.clock, _PACKING_STAGES * changes
+        """It gets less of each turn the longer it fails, unless there is nothing else to gain."""
+        board, clock, self._turns = self._board, self._context.clock, self._turns + 1
+        is_all = board.plan is None or objectives.counts_routes(self._rules.costs)
+        left = _PACKING_STAGES * changes // (1 if is_all else 1 + self._turns**2)
         while left > 0 and (most := self._wanted()) and not clock.expired:
             setting, state = self._setting, self._setting.state[0]
             if most != self._most:
@@ -108,6 +113,7 @@ class _Packing:
                 )
             if state["found"]:
                 board.offer(plan_of(best))
+                self._turns = 0
                 left *= self._wanted() != most
             yield
 
@@ -148,8 +154,14 @@ class _Walk:
     def is_done(self) -> bool:
         return self._seeking and self._board.cost <= max(self._least, self._board.bound)
 
-    def begin(self, strictness: float, period: int, *, afresh: bool = False) -> None:
-        self._go_on_from(None if afresh else self._board.plan)
+    def mend(self, plan: Plan | None, changes: int) -> None:
+        """One cool run, in which limits are dear."""
+        self.begin(plan, 30.0, period=len(self._rules.clients))
+        for heat in (0.3, 0.1, _LAST_HEAT):
+            self.advance(heat, changes // 3)
+
+    def begin(self, plan: Plan | None, strictness: float, period: int) -> None:
+        self._go_on_from(plan)
         self._state["period"], self._state["changes"] = period, 0
         reset_prices(self._setting, strictness)
         self._unit = usual_cost(self._setting)

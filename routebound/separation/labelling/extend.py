@@ -38,6 +38,7 @@ from routebound.separation.labelling.steps import (
     can_close,
     charge,
     charges,
+    holds_least,
     keeps_pairs,
     owes_less,
     set_out,
@@ -320,7 +321,9 @@ def _ceiling(
 ) -> _Ceiling:
     """Its cost is infinite if the label is none."""
     label = store.labels[at]
-    if extras is not None or label.memory & scope.compared_memory > _ONE:
+    if label.memory & scope.compared_memory > _ONE or not holds_least(
+        extras, store.held, at, label.node
+    ):
         return _Ceiling(np.inf, 0.0, 0.0)
     cost = label.cost
     for word in range(scope.compared_words):

@@ -66,8 +66,9 @@ class Labeller:
         With `spread`, also the best whose halves meet at each node.
         """
         if task.network.is_one_way:
-            self.labels_made, self.overflowed, task = 0, False, task.with_pairs(False)
-            return self.complete(task, self.label(task, False), False, wanted)
+            backward = task.network.runs_backwards
+            self.labels_made, self.overflowed, task = 0, False, task.with_pairs(backward)
+            return self.complete(task, self.label(task, backward), backward, wanted)
         return self.halves(task).joined(task, wanted, spread)
 
     def halves(self, task: Task) -> Halves:

@@ -79,16 +79,23 @@ class _Quest(NamedTuple):
     merge_ties: bool
 
 
-def list_paths(task: Task, ahead: Index, true_costs: Floats, merging: Merging, most: int) -> Paths:
+def list_paths(
+    task: Task,
+    ahead: Index,
+    true_costs: Floats,
+    merging: Merging,
+    most: int,
+    backward: bool = False,
+) -> Paths:
     """The simple paths below the task's threshold. Raises `Unfinished` past `most` labels.
 
-    `ahead` holds all backward labels.
+    `ahead` holds all labels of the other direction.
     """
     network, size = task.network, len(task.network)
-    arcs = network.forward.arcs
-    arcs = arcs[np.argsort(arcs["tail"], kind="stable")]
+    graph = task.graph(backward)
+    arcs = graph.arcs[np.argsort(graph.arcs["tail"], kind="stable")]
     starts = np.searchsorted(arcs["tail"], np.arange(size + 1))
-    heads = network.heads[arcs["id"]]
+    heads = (network.tails if backward else network.heads)[arcs["id"]]
     quest = _Quest(
         starts,
         heads,
@@ -98,7 +105,7 @@ def list_paths(task: Task, ahead: Index, true_costs: Floats, merging: Merging, m
         merging > Merging.NONE,
         merging == Merging.TIES,
     )
-    extras = task.extras(False)
+    extras = task.extras(backward)
     book = _Book(
         np.empty(most, dtype=_PREFIX),
         np.empty((most, ahead.states.shape[1]), dtype=np.uint64),
@@ -109,7 +116,7 @@ def list_paths(task: Task, ahead: Index, true_costs: Floats, merging: Merging, m
     )
     book.held[0] = extras.floor if extras else 0.0
     book.prefixes[0], book.states[0], book.visited[0] = (0, 0, 0, 0, 0, 0, -1, -1, 0, -1, 1), 0, 0
-    graph = network.forward._replace(arcs=arcs)
+    graph = graph._replace(arcs=arcs)
     count = _list(
         graph, task.neighbourhoods.memory, task.prices, extras, ahead, quest, book, task.stop
     )
@@ -117,7 +124,12 @@ def list_paths(task: Task, ahead: Index, true_costs: Floats, merging: Merging, m
         raise Unfinished
     prefixes = book.prefixes[:count]
     ends = 1 + np.flatnonzero((prefixes["node"] == 0)[1:] & (prefixes["alive"] == 1)[1:])
-    return _traced(prefixes, ends)
+    paths = _traced(prefixes, ends)
+    if backward:
+        return Paths(
+            paths.starts[-1] - paths.starts[::-1], paths.arcs[::-1].copy(), paths.costs[::-1]
+        )
+    return paths
 
 
 def _traced(prefixes: np.ndarray, ends: Ints) -> Paths:

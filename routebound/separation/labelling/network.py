@@ -128,7 +128,12 @@ class Network:
     @property
     def is_one_way(self) -> bool:
         """Whether the labels of the two directions cannot be joined."""
-        return self.sloped or self.pairs is not None
+        return self.sloped or self.pairs is not None or self.runs_backwards
+
+    @property
+    def runs_backwards(self) -> bool:
+        """Whether only the backward labels keep every limit."""
+        return self.resources is not None and bool(np.isfinite(self.resources.room[1]).any())
 
     @cached_property
     def reversible(self) -> bool:

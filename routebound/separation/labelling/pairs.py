@@ -86,7 +86,9 @@ def closing_of(pairs: Pairs | None, soonest: Floats, last: Floats, backward: boo
         apart[:] = (pairs.apart.T if backward else pairs.apart)[:, nodes]
         latest = last[nodes] + ROUND_OFF * last.max()
     due, tried = np.zeros((2, _MOST_ORDERED + 1), dtype=np.int64)
-    return Closing(nodes.astype(np.int64), soonest[nodes], latest, apart, due, tried, due * 0.0)
+    return Closing(
+        nodes.astype(np.int64), soonest[nodes], latest, apart, due, tried, np.zeros(len(due))
+    )
 
 
 def shortcuts(matrix: Floats, nodes: Ints, missing: float) -> Floats:

@@ -111,6 +111,7 @@ class Extras(NamedTuple):
     spare: float
     peaks: Ints
     rises: Floats
+    room: Floats
     all_open: float
     """From this moment on, nobody waits, so a later departure is worth nothing."""
     grain: Floats

@@ -11,6 +11,9 @@ windows so far: the forward slack. A limit on a ride is a `most` on the span.
 So do pickups beside deliveries. One is what has been picked up. The other is the peak of the load,
 which each delivery raises, since that was on board all along. Backwards they change places: the
 first becomes a peak, and the second what is still to deliver.
+
+When a trip may set out depends on stops that a path has yet to reach. So only a backward path holds
+that: as the latest moment at which any of its trip's goods are ready, for which it must leave room.
 """
 
 import math
@@ -30,6 +33,8 @@ class Resource(NamedTuple):
     most: Floats | float = math.inf
     rise: Floats | None = None
     """By node: it is at least the resource before it, and this much more."""
+    room: Floats | float = math.inf
+    """For the first one only: backwards, it and the amount together are at most this."""
 
 
 class Duration(NamedTuple):
@@ -59,6 +64,8 @@ class Resources:
     """[peak, 0 or 1]: a resource, and the one that it is at least."""
     rises: Floats
     """[node, peak]."""
+    room: Floats
+    """[this direction or the other, node]."""
 
     @classmethod
     def of(
@@ -87,12 +94,14 @@ class Resources:
             spare,
             np.array([(at, at - 1) for at in rises], dtype=np.int64).reshape(-1, 2),
             np.column_stack([np.zeros((size, 0)), *rises.values()]),
+            np.array([np.full(size, math.inf), np.broadcast_to(plain[0].room, size)]),
         )
 
     @classmethod
     def none(cls, size: int) -> "Resources":
         empty, zeros, peaks = np.zeros((size, 0)), np.zeros(size), np.zeros((0, 2), dtype=np.int64)
-        return cls(empty, empty, empty, np.zeros(0), zeros, zeros, 0.0, math.inf, peaks, empty)
+        limit, room = np.zeros(0), np.full((2, size), math.inf)
+        return cls(empty, empty, empty, limit, zeros, zeros, 0.0, math.inf, peaks, empty, room)
 
     def mirrored(self) -> "Resources":
         """As a path that runs the other way sees them: what its remainder needs of each limit."""
@@ -101,4 +110,5 @@ class Resources:
             least[:, -1], most[:, -1] = self.least[:, -1], self.most[:, -1]
         opens, closes = self.horizon - self.closes, self.horizon - self.opens
         turned = replace(self, peaks=self.peaks[:, ::-1].copy(), rises=-self.rises)
-        return replace(turned, least=least, most=most, opens=opens, closes=closes)
+        room = self.room[::-1].copy()
+        return replace(turned, least=least, most=most, opens=opens, closes=closes, room=room)

@@ -32,10 +32,12 @@ def arc_scores(network: Network, prices: Prices) -> Floats:
 
 
 def promising_arcs(network: Network, scores: Floats, keep: int) -> Bools:
-    """The arcs at node 0, and those among the `keep` lowest scores at their tail or head."""
+    """The arcs at node 0, and those among the `keep` lowest scores of their layer at their tail or
+    head."""
     kept = np.empty(len(scores), dtype=bool)
-    lowest = np.full((2, len(network), keep), np.inf)
-    _mark_lowest(network.tails, network.heads, scores, lowest, kept)
+    size, layer = len(network), network.layer
+    lowest = np.full((2, size * (1 + layer.max(initial=0)), keep), np.inf)
+    _mark_lowest(network.tails + size * layer, network.heads + size * layer, scores, lowest, kept)
     return kept
 
 

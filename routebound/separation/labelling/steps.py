@@ -42,10 +42,21 @@ def spend(
         span = held[target, last - 1] = max(held[target, last - 1], waited, amount - extras.spare)
         lead = max(span - extras.closes[node], min(0.0, span - extras.all_open))
         held[target, last] = max(held[target, last], lead)
-    within = True
+    within = last < 0 or amount + held[target, 0] <= extras.room[0, node]
     for at in range(last + 1):
         within &= held[target, at] <= extras.most[node, at]
     return within
+
+
+@inlined
+def holds_least(extras: Extras | None, held: Floats, label: int, node: int) -> bool:
+    """Whether no path to a node is better off under the further rules."""
+    if extras is None:
+        return True
+    is_least = not len(extras.unskippable)
+    for at in range(len(extras.limit)):
+        is_least &= held[label, at] <= extras.least[node, at] + extras.grain[at]
+    return is_least
 
 
 @inlined

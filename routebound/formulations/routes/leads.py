@@ -1,0 +1,38 @@
+"""What a fractional solution suggests to local search."""
+
+from collections import Counter
+
+import numpy as np
+
+from routebound.engine import Solution
+from routebound.formulations.routes.model import RouteModel
+from routebound.problems.plan import Plan, Route
+
+_LEAST_NEW = 0.5
+"""The share of a route's stops that no route before it may have taken."""
+
+
+def lead_of(model: RouteModel, solution: Solution) -> Plan:
+    """Much used routes, each without the clients of those before. It may break any limit but
+    those on the vehicles, and leave clients out."""
+    rules, used = model.rules, solution.support()
+    left, routes, taken = set(rules.clients.tolist()), [], Counter[int]()
+    most = min(rules.most_routes, int(np.ceil(solution.amounts.sum() - 0.25)))
+    for route, _ in sorted(used, key=lambda own: -own[1]):
+        new = left.intersection(route.stops)
+        is_spare = taken[route.fleet] < rules.most_routes_of(rules.fleets[route.fleet])
+        if is_spare and len(routes) < most and len(new) >= _LEAST_NEW * len(route.stops):
+            left -= new
+            taken[route.fleet] += 1
+            routes.append(Route(route.fleet, _only(route.stops, new, set(rules.stations))))
+    return Plan(tuple(routes))
+
+
+def _only(stops: tuple[int, ...], clients: set[int], stations: set[int]) -> tuple[int, ...]:
+    """The first visit to each of these clients, and the reloads that still lie between two."""
+    kept: list[int] = []
+    for stop in stops:
+        if stop in clients or (stop in stations and kept and kept[-1] not in stations):
+            kept.append(stop)
+            clients.discard(stop)
+    return tuple(kept[:-1] if kept[-1] in stations else kept)
