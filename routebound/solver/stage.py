@@ -20,7 +20,7 @@ from routebound.solver.searching import Searching
 from routebound.solver.settings import Settings
 
 _RELAXATION_SHARE = {"bound": 1.0, "round": 0.8, "best": 0.85}
-_LARGE = 200
+_SMALL, _LARGE = 30, 200
 _SHARE_BEFORE_DEFAULT = 0.5
 """Of the time, for a formulation after which the default one must still close the gap."""
 
@@ -84,7 +84,7 @@ class Stage:
         default = first_fitting("formulation", self.problem)
         is_default = default is None or default.name == self.choice.formulation.name
         journal.when_closed = searching.clock.stop
-        if is_default and (self.settings.gap or _is_large(self.problem)):
+        if is_default and (self.settings.gap or _is_much_work(self.problem)):
             # Otherwise the root is finished for the record, even once the plan is proved.
             context = replace(context, clock=searching.clock)
         with searching.beside():
@@ -137,5 +137,7 @@ class Stage:
         return rounded
 
 
-def _is_large(problem: Problem) -> bool:
-    return isinstance(problem, RoutingProblem) and len(problem.rules.clients) > _LARGE
+def _is_much_work(problem: Problem) -> bool:
+    if not isinstance(problem, RoutingProblem):
+        return False
+    return len(problem.rules.clients) > (_SMALL if problem.rules.then else _LARGE)

@@ -133,6 +133,9 @@ def measure(setting: Setting, draft: Draft, slot: int, number: int) -> None:
     while stops[before].after != NONE:
         last, here = stops[before].after, stops[before].node
         stop, own = stops[last], setting.nodes[min(last, end)]
+        if setting.state[0].held_up and (before > end or setting.nodes[before].is_station):
+            time = max(time, _goods_ready(setting, stops, last))
+            stops[before].begins = time - setting.nodes[min(before, end)].service
         stop.route, stop.before, route.size = slot, before, route.size + (last < end)
         stop.leg = is_used * setting.matrices[fleet.times, here, stop.node]
         stop.stretch = is_used * setting.matrices[fleet.lengths, here, stop.node]
@@ -151,6 +154,27 @@ def measure(setting: Setting, draft: Draft, slot: int, number: int) -> None:
         )
         weight = stop.weight = weight + own.waiting
         latest, last = stop.latest - stop.leg, stop.before
+    if setting.state[0].held_up:
+        _time_the_trips(setting, stops, end + 1 + 2 * slot)
+
+
+@inlined
+def _goods_ready(setting: Setting, stops: Any, at: int) -> float:
+    """For the trip that begins with a stop."""
+    ready = 0.0
+    while at < len(setting.nodes) - 1 and not setting.nodes[at].is_station:
+        ready, at = max(ready, setting.nodes[at].ready), stops[at].after
+    return ready
+
+
+@inlined
+def _time_the_trips(setting: Setting, stops: Any, at: int) -> None:
+    last_start = loaded = 0.0
+    while stops[at].after != NONE:
+        stop, ahead = stops[at], stops[stops[at].after]
+        if at >= len(setting.nodes) or setting.nodes[at].is_station:
+            last_start, loaded = ahead.latest - ahead.leg, ahead.offset - ahead.leg
+        stop.last_start, stop.loaded, at = last_start, loaded, stop.after
 
 
 @inlined

@@ -25,6 +25,8 @@ from routebound.search.general.records import (
 
 _NEAR, _FAR_ROUTE = 24, 0.1
 """A client is tried in the routes of so many of its nearest, and in this share of the others."""
+_WITH_RELOAD = 0.4
+"""The share of insertions that may bring a reload with them."""
 
 
 @inlined
@@ -49,6 +51,7 @@ def list_places(setting: Setting, draft: Draft, client: int, limit: float, only:
     """
     state, stops, fleets = setting.state[0], draft.stops, setting.fleets
     state.listed, state.limit, partner = 0, limit, setting.nodes[client].partner
+    tries_reloads = state.shifting > 0 and state.stations > 0 and uniform(state) < _WITH_RELOAD
     for rank in range(min(_NEAR, setting.nearest.shape[1])):
         for own in (client, client if partner == NONE else partner):
             draft.routes[max(0, stops[setting.nearest[own, rank]].route)].near = client
@@ -74,7 +77,7 @@ def list_places(setting: Setting, draft: Draft, client: int, limit: float, only:
             _for_a_pair(setting, draft, client, slot, number, toll)
         else:
             _for_one(setting, draft, client, slot, number, toll)
-        if fleets[number].reloads and state.shifting and route.size:
+        if fleets[number].reloads and tries_reloads and route.size:
             _with_a_reload(setting, draft, client, slot, number, toll)
 
 
@@ -112,7 +115,8 @@ def _for_one(
                 setting, number, client, back, ahead, back.peak_behind, ahead.peak_ahead
             )
         if estimate < state.limit and state.timed:
-            estimate += _delays(setting, draft, client, before, number, leg_in, leg_out)
+            ready = own.ready if state.held_up else -np.inf
+            estimate += _delays(setting, draft, client, before, number, leg_in, leg_out, ready)
         if estimate < state.limit:
             _note(setting, estimate, slot, number, before, NONE, NONE)
 
@@ -141,14 +145,18 @@ def _delays(
     number: int,
     leg_in: float,
     leg_out: float,
+    ready: float,
 ) -> float:
+    """`ready` is when the trip that it joins may then set out."""
     own, rate, back = setting.nodes[client], setting.blend[number], draft.stops[before]
     ahead, waits = draft.stops[back.after], draft.routes[back.route].waits
     delay = leg_in + leg_out - ahead.leg + own.service
     leg_in += setting.nodes[min(before, len(setting.nodes) - 1)].service
     begins, ride = max(back.begins + leg_in, own.release), back.offset + leg_in
+    begins = max(begins, ready + ride - back.loaded)
     onward = min(begins, own.deadline) + own.service + leg_out
     late = max(0.0, begins - own.deadline) + max(0.0, onward - ahead.latest)
+    late = max(late, ready - back.last_start)
     late += max(0.0, ride - setting.rides[number, client], delay - ahead.slack)
     estimate = setting.prices[LATE].now * late + rate[DURATION] * max(0.0, delay - waits)
     if setting.state[0].prompt:
@@ -195,7 +203,8 @@ def _with_a_reload(
                 legs[2] + between * (beside == at),
             )
             if state.timed:
-                estimate += _delays(setting, draft, client, before, number, leg_in, leg_out)
+                ready = nodes[client].ready if state.held_up and beside == at else -np.inf
+                estimate += _delays(setting, draft, client, before, number, leg_in, leg_out, ready)
             if estimate < state.limit:
                 _note(
                     setting,

@@ -38,9 +38,10 @@ FLEET = record(
 # by `latest`. `offset` is the ride without waiting. From here on, rides have `slack` to spare,
 # and `weight` is still waiting. Of the first load, so much is `aboard` after it. The trip's peak is
 # `peak_behind` until then, or `own_peak` if it ended there, and `peak_ahead` from the arrival on.
+# The trip of the next stop sets out at the offset `loaded`, and can do so until `last_start`.
 STOP = record(
     "node route before after",
-    "leg stretch begins latest offset slack weight aboard own_peak peak_behind peak_ahead",
+    "leg stretch begins latest offset slack weight aboard own_peak peak_behind peak_ahead loaded last_start",
 )
 # A route is `near` the client that is being placed, if it has one of its nearest.
 ROUTE = record("fleet size near", "length distance waits")

@@ -9,6 +9,7 @@ from routebound.base.compiled import callee, inlined
 from routebound.search.general.driving import drive, loosen, measure, price_of, touch, uniform
 from routebound.search.general.places import free_station, list_places, toll_for
 from routebound.search.general.records import (
+    BARRED,
     NOISE,
     NONE,
     OWN,
@@ -142,11 +143,11 @@ def review_reloads(setting: Setting, draft: Draft) -> None:
 
 @inlined
 def _add_a_reload(setting: Setting, draft: Draft, slot: int, number: int) -> None:
-    """Where a route breaks a limit, or at times anyway, since a reload may be a shortcut."""
+    """Where a route is too full or lacks a road, or at times anyway, since a reload may be a shortcut."""
     stops, state, end = draft.stops, setting.state[0], len(setting.nodes) - 1
-    is_sound = True
-    for amount in range(len(setting.prices)):
-        is_sound &= OWN <= amount < OWN + len(setting.rates) or draft.amounts[slot, amount] == 0
+    is_sound = draft.amounts[slot, BARRED] == 0
+    for amount in range(OWN + len(setting.rates), len(setting.prices)):
+        is_sound &= draft.amounts[slot, amount] == 0
     if not setting.fleets[number].reloads or (is_sound and uniform(state) > _NEW_ROUTE):
         return
     station, at = free_station(setting, draft, number), stops[end + 1 + 2 * slot].after

@@ -62,7 +62,7 @@ def _take_out(setting: Setting, stops: Any, before: int) -> None:
 @callee
 def ruin(setting: Setting, draft: Draft) -> None:
     """Loosen a string from each of a few routes near one client, and clients there that have no
-    route. At times, the first two routes then exchange what follows their gaps."""
+    route. At times, the first two routes then exchange what follows their gaps or trips."""
     state, stops, clients = setting.state[0], draft.stops, setting.clients
     longest = min(_LONGEST_STRING, max(1.0, len(clients) / max(1, draft.used[-1])))
     longest = max(1.0, longest / 2) if state.paired else longest  # the partners go too
@@ -82,7 +82,10 @@ def ruin(setting: Setting, draft: Draft) -> None:
             one, other = (gap, NONE) if one == NONE else (one, gap if other == NONE else other)
         elif state.touched >= strings and near > 2 * _MEAN_RUINED:
             break
-    if other != NONE and not state.paired and uniform(state) < _CROSSING:
+    by_trips = state.stations > 0 and uniform(state) < _CROSSING
+    if other != NONE and not state.paired and (by_trips or uniform(state) < _CROSSING):
+        if by_trips:
+            one, other = _end_of_trip(setting, stops, one), _end_of_trip(setting, stops, other)
         stops[one].after, stops[other].after = stops[other].after, stops[one].after
         for gap in (one, other):
             slot, last = stops[gap].route, gap
@@ -90,6 +93,13 @@ def ruin(setting: Setting, draft: Draft) -> None:
                 last = stops[last].after
             stops[last].after = len(setting.nodes) + 2 * slot + 1
             measure(setting, draft, slot, draft.routes[slot].fleet)
+
+
+@inlined
+def _end_of_trip(setting: Setting, stops: Any, at: int) -> int:
+    while stops[at].after < len(setting.nodes) and not setting.nodes[stops[at].after].is_station:
+        at = stops[at].after
+    return at
 
 
 @callee
