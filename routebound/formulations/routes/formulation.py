@@ -13,8 +13,8 @@ from routebound.formulations.contract import (
     LinearFormulation,
     Relaxation,
 )
-from routebound.formulations.routes import trips
 from routebound.formulations.routes.closing import close_gap
+from routebound.formulations.routes.easier import bound_by, easier_than
 from routebound.formulations.routes.program import RouteProgram, route_program
 from routebound.formulations.routes.root import solve_route_lp
 from routebound.problems.plain_bound import plain_bound
@@ -48,10 +48,10 @@ class RouteFormulation(LinearFormulation):
     def relax(self, problem: RoutingProblem, context: Context) -> Relaxation:
         if reason := _too_large(problem.rules, context.clock):
             return Relaxation(plain_bound(problem.rules), notes=(reason,))
-        if context.goal == "best" and trips.are_worth_trying(problem.rules):
-            trips.bound_by_trips(problem, context, self)
+        if context.goal == "best" and (easier := easier_than(problem.rules)):
+            bound_by(easier, problem, context, self)
             if context.board.gap == 0:
-                return Relaxation(context.board.bound, notes=(trips.NOTE,))
+                return Relaxation(context.board.bound, notes=(easier.note,))
         program = self.build(problem, context)
         generation = Generation(program, context.threads)
         outcome = solve_route_lp(generation, program, context)

@@ -1,63 +1,25 @@
-"""A first bound for vehicles that reload at their depot: let each trip have a vehicle of its own.
-
-Trips are far shorter than routes, so their LP converges and takes its cuts much sooner. Its plans,
-strung together again, are also good leads for the search.
-"""
+"""Between routes that reload at their depot, and their trips as routes of their own."""
 
 from dataclasses import replace
 from itertools import groupby
 from math import inf
 
-from routebound.formulations.contract import Context, Formulation
 from routebound.problems.evaluator import drive, is_feasible_route
 from routebound.problems.plan import Plan, Route
-from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Fleet, Rules
-from routebound.problems.scoreboard import Scoreboard
-
-NOTE = "the bound gives each trip a vehicle of its own"
-_MANY_CLIENTS = 20
-_SHARE = 0.7
 
 
-def bound_by_trips(problem: RoutingProblem, context: Context, lp: Formulation) -> None:
-    """Tell the board all that the trips prove."""
-    rules, board = problem.rules, context.board
-    trips = problem.restated(_as_trips(rules))
-    own = Scoreboard(trips, lambda: board.raise_bound(own.bound))
-    seen: set[Plan | None] = {None}
-
-    def exchange() -> None:
-        context.search()
-        if board.plan and board.cost < own.cost:
-            own.offer(_cut_up(rules, board.plan))
-        for plan in (own.lead, own.plan if own.cost < board.cost else None):
-            if plan and plan not in seen:
-                seen.add(plan)
-                board.lead = _strung(rules, plan)
-                board.offer(board.lead)
-
-    inner = context.about(trips, context.clock.share(_SHARE))
-    inner = replace(inner, board=own, search=exchange)
-    exchange()
-    if close := lp.relax(trips, inner).close:
-        close(inner)
-    exchange()
-
-
-def are_worth_trying(rules: Rules) -> bool:
-    """Whether there are many clients, and the objective is a sum over trips."""
+def is_sum_over_trips(rules: Rules) -> bool:
     costs, reloading = rules.costs, [at for at, fleet in enumerate(rules.fleets) if fleet.reloads]
-    is_large = len(rules.clients) >= _MANY_CLIENTS
     by_route = costs.per_route or costs.waiting is not None or costs.last_stop is not None
-    return bool(reloading and is_large and not (by_route or rules.pairs)) and all(
+    return bool(reloading and not (by_route or rules.pairs)) and all(
         (*rules.fleets[at].reloads, rules.fleets[at].end) == (rules.fleets[at].depot,) * 2
         and not (costs.tariff(at).fixed or costs.tariff(at).per_duration)
         for at in reloading
     )
 
 
-def _as_trips(rules: Rules) -> Rules:
+def as_trips(rules: Rules) -> Rules:
     """Any plan, cut at its reloads, keeps these rules at the same cost."""
 
     def loosened(fleet: Fleet) -> Fleet:
@@ -70,7 +32,7 @@ def _as_trips(rules: Rules) -> Rules:
     return replace(rules, fleets=fleets, vehicles=None, stations={}, caps=(), then=())
 
 
-def _cut_up(rules: Rules, plan: Plan) -> Plan:
+def cut_up(rules: Rules, plan: Plan) -> Plan:
     return Plan(
         tuple(
             Route(route.fleet, tuple(stops))
@@ -81,7 +43,7 @@ def _cut_up(rules: Rules, plan: Plan) -> Plan:
     )
 
 
-def _strung(rules: Rules, plan: Plan) -> Plan:
+def strung(rules: Rules, plan: Plan) -> Plan:
     """The longest trips first, each where it fits. One that fits nowhere is left out."""
     days: list[list[Route]] = []
 

@@ -41,7 +41,8 @@ FLEET = record(
 # The trip of the next stop sets out at the offset `loaded`, and can do so until `last_start`.
 STOP = record(
     "node route before after",
-    "leg stretch begins latest offset slack weight aboard own_peak peak_behind peak_ahead loaded last_start",
+    "leg stretch begins latest offset slack weight aboard own_peak peak_behind peak_ahead "
+    "loaded last_start",
 )
 # A route is `near` the client that is being placed, if it has one of its nearest.
 ROUTE = record("fleet size near", "length distance waits")

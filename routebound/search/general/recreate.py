@@ -143,7 +143,7 @@ def review_reloads(setting: Setting, draft: Draft) -> None:
 
 @inlined
 def _add_a_reload(setting: Setting, draft: Draft, slot: int, number: int) -> None:
-    """Where a route is too full or lacks a road, or at times anyway, since a reload may be a shortcut."""
+    """Where a route is too full or lacks a road, and at times anyway: it may be a shortcut."""
     stops, state, end = draft.stops, setting.state[0], len(setting.nodes) - 1
     is_sound = draft.amounts[slot, BARRED] == 0
     for amount in range(OWN + len(setting.rates), len(setting.prices)):
