@@ -1,6 +1,6 @@
 """Pickups, pairs and reloads. No known value is given to the solver.
 
-The parts, for --only, are: brute, ropke, plans, series, dethloff and trips.
+The parts, for --only, are: brute, ropke, lilim, dethloff and trips.
 """
 
 import statistics
@@ -19,7 +19,7 @@ DETHLOFFS_UNIT = 10_000
 
 
 class Bench(routing.Bench):
-    parts = "brute", "ropke", "plans", "series", "dethloff", "trips"
+    parts = "brute", "ropke", "lilim", "dethloff", "trips"
 
     def brute(self) -> None:
         self.mixes(routing_cases.rides_mix, rides_brute)
@@ -29,13 +29,16 @@ class Bench(routing.Bench):
             "pdptw_ropke: 24 of 40 in 120 s", self.folder("pdptw_ropke", "*.txt", 120), 24
         )
 
-    def plans(self) -> None:
-        found = [is_best for _, is_best in self._li_lim("l*.txt", 30)]
-        figure = f"{sum(found)} of {len(found)}"
-        harness.verdict("pdptw_lilim100: 50 best known plans in 30 s", figure, sum(found) >= 50)
-
-    def series(self) -> None:
-        results = [result for result, _ in self._li_lim("l*1??.txt", 120)]
+    def lilim(self) -> None:
+        """Those of series 1 that are not proved in 30 s run again, for 120 s."""
+        names = sorted(path.stem for path in (harness.DATA / "pdptw_lilim100").glob("l*.txt"))
+        found = self._li_lim(names, 30)
+        best = sum(is_best for _, is_best in found.values())
+        figure = f"{best} of {len(found)}"
+        harness.verdict("pdptw_lilim100: 50 best known plans in 30 s", figure, best >= 50)
+        series = [name for name in found if name[-3] == "1"]
+        found |= self._li_lim([name for name in series if found[name][0].status != "optimal"], 120)
+        results = [found[name][0] for name in series]
         routing.proved("pdptw_lilim100: the 29 of series 1 in 120 s", results, 29)
 
     def dethloff(self) -> None:
@@ -70,12 +73,12 @@ class Bench(routing.Bench):
         chosen = (name for name in names if harness.chosen(name, self.options.cases or ()))
         return [harness.DATA / folder / f"{name}{suffix}" for name in chosen]
 
-    def _li_lim(self, pattern: str, limit: float) -> list[tuple[routebound.Result, bool]]:
+    def _li_lim(self, names: list[str], limit: float) -> dict[str, tuple[routebound.Result, bool]]:
         """Each cell has the vehicles and then the distance."""
         rows = {
             row["instance"]: row for row in harness.known_values("pdptw_lilim100/best_known.csv")
         }
-        names, found = sorted(p.stem for p in (harness.DATA / "pdptw_lilim100").glob(pattern)), []
+        found = {}
         for path in self._files("pdptw_lilim100", names, ".txt"):
             known = int(rows[path.stem]["vehicles"]), float(rows[path.stem]["value"])
             result = routebound.solve(routing.problem_in(path), time_limit=limit, threads=2)
@@ -85,7 +88,7 @@ class Bench(routing.Bench):
             best = known[0], known[1] + routing.LAST_DIGIT
             if bound > best:
                 harness.verdict("no bound passes a published value", path.stem, False)
-            found.append((result, None not in plan and plan <= best))
+            found[path.stem] = result, None not in plan and plan <= best
         return found
 
 

@@ -4,8 +4,10 @@ import atexit
 import contextvars
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
@@ -15,6 +17,17 @@ Value = TypeVar("Value")
 _LAST_WAIT = 60.0
 """Seconds that the interpreter's exit waits. Only a plug-in that ignores its clock needs more."""
 _running: dict[threading.Thread, Callable[[], None]] = {}
+
+
+@dataclass
+class Meter:
+    """For how long one thread's calls of `mapped` have had work for all the threads."""
+
+    thread: threading.Thread
+    seconds: float = 0.0
+
+
+_meter: contextvars.ContextVar[Meter] = contextvars.ContextVar("meter")
 
 
 class Pool(ThreadPoolExecutor):
@@ -60,5 +73,18 @@ def mapped(work: Callable[[Item], Value], items: Sequence[Item], threads: int) -
     """The work done on each item, side by side if there are threads for that."""
     if threads < 2 or len(items) < 2:
         return list(map(work, items))
+    began, meter = time.monotonic(), _meter.get(None)
     with Pool(threads) as pool:
-        return list(pool.map(work, items))
+        values = list(pool.map(work, items))
+    if meter and len(items) >= threads and threading.current_thread() is meter.thread:
+        meter.seconds += time.monotonic() - began
+    return values
+
+
+@contextmanager
+def metering() -> Iterator[Meter]:
+    token = _meter.set(meter := Meter(threading.current_thread()))
+    try:
+        yield meter
+    finally:
+        _meter.reset(token)

@@ -1,5 +1,7 @@
 """Exact pricing against every route, on enough stops for long fronts of labels."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -7,14 +9,17 @@ from routebound import Instance, Routing, Vehicle
 from routebound.base.clock import Clock
 from routebound.engine import Duals
 from routebound.engine.pricing import price
+from routebound.formulations.routes import pricer as pricers
 from routebound.formulations.routes import program as programs
 from routebound.formulations.routes.ascent import ascend, certify
 from routebound.formulations.routes.pricer import FleetPricer
 from routebound.problems.evaluator import is_feasible_route
 from routebound.problems.plan import Route
 from routebound.separation.labelling.labeller import Labeller
+from routebound.separation.labelling.task import Rigour
 
 SIZE, EXACT = 9, FleetPricer.stages - 1
+HEURISTICS = pricers._HEURISTICS
 LIMITS = [
     ({}, {}),
     ({"deadline"}, {}),
@@ -90,3 +95,56 @@ def test_with_no_time_for_a_shift_in_the_labels_the_bound_does_without_it(monkey
     monkeypatch.undo()
     assert 0.8 * whole.bound < loose.bound <= whole.bound
     assert price(program, loose.certificate, EXACT, clock).bound >= loose.bound - 1e-6
+
+
+def at_random(program, rng):
+    rows = -3 * rng.random(len(program.model.constraints))
+    rows[program.routes.client_rows] = 16 * rng.random(program.routes.size - 1)
+    return Duals(rows, (), np.zeros(0))
+
+
+@pytest.mark.parametrize("most_labels", [40, 10_000])
+def test_a_beam_proves_a_limit_only_if_it_has_left_nothing_out(most_labels, monkeypatch):
+    limits = []
+    for seed, beam in itertools.product(range(len(LIMITS)), (1, 1000)):
+        monkeypatch.setattr(pricers, "_HEURISTICS", (*HEURISTICS[:-1], (None, Rigour.EXACT, beam)))
+        program = programs.route_program(three_sizes(seed).rules, cuts=False)
+        pricer, duals = program.pricers[1], at_random(program, np.random.default_rng(seed))
+        exact = pricer.price(duals, EXACT, Clock()).limit
+        pricer.work, pricer.most_labels = np.inf, most_labels
+        limits.append(pricer.price(duals, EXACT - 1, Clock()).limit)
+        assert limits[-1] in (None, exact)
+    assert limits[0] is None
+    assert most_labels < 100 or None not in limits[1::2]
+
+
+def test_two_threads_label_the_two_directions_to_the_same_end():
+    for seed in range(1, len(LIMITS)):
+        one, two = (programs.route_program(three_sizes(seed).rules, False, own) for own in (1, 2))
+        duals = at_random(one, np.random.default_rng(seed))
+        alone, beside = (price(own, duals, EXACT, Clock()) for own in (one, two))
+        assert two.pricers[0].threads == 2
+        assert [own.key for own in alone.columns] == [own.key for own in beside.columns]
+
+
+def test_no_priced_trip_sets_out_before_its_goods_are_ready(monkeypatch):
+    monkeypatch.setattr(programs, "NEIGHBOURS", SIZE)
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        stops = Instance.from_coordinates(
+            10 * rng.random((7, 2)),
+            demand=[0, *rng.integers(2, 5, 6)],
+            deadline=[50, *rng.integers(15, 45, 6)],
+            goods_ready=[0, *rng.integers(0, 16, 6)],
+        )
+        rules = Routing(stops, fleet=[Vehicle(capacity=9, reload=True, count=2)]).rules
+        program, routes = programs.route_program(rules, cuts=False), [Route(0, ())]
+        for route in routes:
+            ways = [(), (0,)] if route.stops else [()]
+            for way, stop in itertools.product(ways, set(range(1, 7)) - set(route.stops)):
+                longer = Route(0, (*route.stops, *way, stop))
+                routes += [longer] * is_feasible_route(rules, longer)
+        columns = list(map(program.routes.column, routes[1:]))
+        for duals in (at_random(program, rng) for _ in range(8)):
+            best = min(0, *(own.cost - duals.rows[own.rows].sum() for own in columns))
+            assert price(program, duals, EXACT, Clock()).priced[0].limit == pytest.approx(best)

@@ -5,14 +5,19 @@ import os
 import numpy as np
 import pytest
 
-from routebound import Instance, Result, Routing, solve, verify
+from routebound import Instance, Result, Routing, Vehicle, solve, verify
 from routebound.base.clock import Clock
-from routebound.engine import Duals
+from routebound.engine import Column, Duals, Solution
 from routebound.engine.pricing import price
-from routebound.formulations.routes import closing, program
+from routebound.formulations.contract import Context
+from routebound.formulations.routes import closing, easier, program
+from routebound.formulations.routes.formulation import RouteFormulation
+from routebound.formulations.routes.leads import lead_of
+from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.rows import Crossing, branching_rows, flags, odd_set_row
 from routebound.problems.evaluator import is_feasible_route
 from routebound.problems.plan import Route
+from routebound.problems.scoreboard import Scoreboard
 from routebound.solver import searching
 from tests import rides_brute as brute
 from tests.formulations.test_pricing import EXACT
@@ -94,3 +99,42 @@ def test_pricing_stays_exact_where_the_triangle_inequality_at_deliveries_breaks(
             )
             found = price(built, Duals(rows, tuple(cuts), values), EXACT, Clock())
             assert found.priced[0].limit == pytest.approx(best), seed
+
+
+@pytest.mark.parametrize("rule", ["reload", "deliver_to"])
+def test_an_easier_problem_bounds_the_true_one_and_often_proves_it(rule, monkeypatch):
+    monkeypatch.setattr(easier, "MANY_CLIENTS", 0)
+    tight = []
+    for seed in range(2 * SEEDS):
+        case = rides_mix(seed) | {"minimize": ["cost" if rule == "reload" else "vehicles"]}
+        for keys in case["fleet"]:
+            keys.pop("fixed_cost", None)
+        problem = problem_of(case)
+        relaxed = easier.easier_than(problem.rules)
+        if relaxed and not problem.obstacle() and (best := brute.optimum(case)):
+            board = Scoreboard(problem)
+            easier.bound_by(relaxed, problem, Context(board), RouteFormulation())
+            assert board.bound <= best[0][0] <= board.cost, seed
+            tight.append(board.bound == best[0][0])
+    assert len(tight) >= 10
+    assert sum(tight) > len(tight) / 2
+
+
+def test_trips_are_strung_into_a_plan_that_their_bound_proves():
+    rng = np.random.default_rng(0)
+    stops = Instance.from_coordinates(100 * rng.random((25, 2)), demand=[0, *[3] * 24])
+    problem = Routing(stops, fleet=[Vehicle(capacity=10, reload=True, count=1)])
+    board = Scoreboard(problem)
+    relaxation = RouteFormulation().relax(problem, Context(board, goal="best"))
+    assert relaxation.notes == ("the bound gives each trip a vehicle of its own",)
+    assert board.bound == board.cost == pytest.approx(solve(Routing(stops, capacity=10)).objective)
+    assert len(board.plan.routes) == 1
+
+
+def test_a_lead_takes_the_most_used_routes_and_each_client_once():
+    stops = Instance.from_coordinates(np.arange(14).reshape(7, 2), demand=[0, *[1] * 6])
+    model = RouteModel(Routing(stops, fleet=[Vehicle(capacity=2, reload=True, count=3)]).rules)
+    used = {(3, 0, 4, 5, 0, 6, 4): 0.6, (1, 2, 0, 3): 0.8, (1, 2, 0, 4): 0.7}
+    columns = tuple(Column(Route(0, own), 0.0, []) for own in used)
+    solution = Solution(0.0, np.zeros(0), columns, np.array([*used.values()]), None, 0.0)
+    assert [own.stops for own in lead_of(model, solution).routes] == [(1, 2, 0, 3), (4, 5, 0, 6)]

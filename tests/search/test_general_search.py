@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 from routebound import FleetRegret, Instance, LatencyRouting, Orienteering, Routing, Vehicle
+from routebound.formulations.contract import Context
 from routebound.problems import objectives
 from routebound.problems.plan import Plan, Route
 from routebound.problems.scoreboard import Scoreboard
 from routebound.search.general import GeneralSearch
+from routebound.search.general import search as general
 from routebound.search.pyvrp_model import fits_pyvrp
 from routebound.search.pyvrp_search import PyvrpSearch
 from routebound.search.routes import RouteSearch
@@ -99,3 +101,23 @@ def test_the_first_step_finds_a_plan_and_a_seed_repeats_it():
         searched(RouteSearch(), Scoreboard(problem), 1, seed=seed).plan for seed in (5, 5, 6)
     )
     assert first == second != other
+
+
+def test_packing_alone_takes_a_plan_down_to_the_fewest_routes():
+    demand = [0, *np.random.default_rng(0).multinomial(37, [1 / 3] * 3, 8).ravel() + 1]
+    stops = Instance.from_coordinates(scattered(25).coordinates, demand=demand)
+    board = Strict(Routing(stops, capacity=40, minimize="vehicles"))
+    board.offer(Plan(tuple(Route(0, (stop,)) for stop in range(1, 25))))
+    packing = general._Packing(board.problem.rules, Context(board))
+    for _ in range(30):
+        list(packing.turn(2000))
+    assert board.cost == sum(demand) / 40 == 8
+
+
+def test_a_lead_is_completed_and_mended():
+    problem = Routing(scattered(60), fleet=[Vehicle(capacity=40, max_stops=8)])
+    best = searched(GeneralSearch(), Scoreboard(problem), 12)
+    led = Scoreboard(problem)
+    led.lead = Plan(best.plan.routes[1:])
+    alone, led = (searched(GeneralSearch(), own, 1, seed=1) for own in (Scoreboard(problem), led))
+    assert led.cost <= best.cost + 1e-9 < alone.cost

@@ -37,7 +37,7 @@ class RouteFormulation(LinearFormulation):
         return None if fits else "its objective or one of its limits is not a sum over routes"
 
     def build(self, problem: RoutingProblem, context: Context) -> RouteProgram:
-        return route_program(problem.rules, context.cuts)
+        return route_program(problem.rules, context.cuts, context.threads)
 
     def read(
         self, problem: RoutingProblem, program: RouteProgram, solution: Solution

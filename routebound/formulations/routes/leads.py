@@ -21,7 +21,8 @@ def lead_of(model: RouteModel, solution: Solution) -> Plan:
     for route, _ in sorted(used, key=lambda own: -own[1]):
         new = left.intersection(route.stops)
         is_spare = taken[route.fleet] < rules.most_routes_of(rules.fleets[route.fleet])
-        if is_spare and len(routes) < most and len(new) >= _LEAST_NEW * len(route.stops):
+        is_new = len(new) >= _LEAST_NEW * len(model.numbers(route))
+        if is_spare and is_new and len(routes) < most:
             left -= new
             taken[route.fleet] += 1
             routes.append(Route(route.fleet, _only(route.stops, new, set(rules.stations))))

@@ -52,6 +52,8 @@ class FleetPricer:
         self.space = Space(route_network(rules, fleet, model.reversible), neighbourhoods)
         self.labeller = Labeller()
         self.family: Family | None = None
+        self.threads = 1
+        """For the two directions of one search."""
         self._whole = self.space.routes
         self.most_labels = MOST_LABELS // min(len(rules.fleets), 4)
         self.work = np.inf
@@ -104,7 +106,8 @@ class FleetPricer:
 
     def task(self, prices: Prices, stop: np.ndarray, threshold: float = 0.0) -> Task:
         network, neighbourhoods = self.space.routes.network, self.space.neighbourhoods
-        return Task(network, neighbourhoods, prices, stop, threshold, most_labels=self.most_labels)
+        task = Task(network, neighbourhoods, prices, stop, threshold, most_labels=self.most_labels)
+        return replace(task, threads=self.threads) if self.work > _CHEAP else task
 
     def columns(self, paths: Paths) -> list[Column]:
         return self._columns(paths, self.space.routes)
@@ -197,7 +200,9 @@ def _at_stage(task: Task, stage: int) -> Task:
         return task
     keep, rigour, beam = _HEURISTICS[stage]
     prices = thinned(task.network, task.prices, keep) if keep else task.prices
-    return replace(task, prices=prices, rigour=rigour, beam=beam)
+    return replace(
+        task, prices=prices, rigour=rigour, beam=beam, threads=task.threads if stage else 1
+    )
 
 
 def _is_exact(stage: int, labeller: Labeller) -> bool:

@@ -42,7 +42,7 @@ class RouteProgram(Program):
         return any(old is not new for old, new in grown.items())
 
 
-def route_program(rules: Rules, cuts: bool) -> RouteProgram:
+def route_program(rules: Rules, cuts: bool, threads: int = 1) -> RouteProgram:
     model = RouteModel(rules)
     rules = model.rules
     nodes = np.append(rules.depots[0], rules.clients)
@@ -52,6 +52,9 @@ def route_program(rules: Rules, cuts: bool) -> RouteProgram:
         family = Family(largest, pricers[largest].space.routes)
         for fleet in (largest, *others):
             pricers[fleet].family = family
+    searches = len({pricer.family or pricer for pricer in pricers})
+    for pricer in pricers:
+        pricer.threads = threads // searches
     capacity_cuts = CapacityCuts(model)
     singles = [(client,) for client in rules.clients.tolist() if not rules.is_paired[client]]
     alone = (Route(f, own) for f in range(len(pricers)) for own in (*singles, *rules.pairs.items()))

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from routebound.base.clock import Clock
+from routebound.base.threads import mapped
 from routebound.engine import Duals, Generation
 from routebound.engine.bounds import dual_value, shortfall
 from routebound.engine.matrices import column_matrix, costs_of
@@ -40,7 +41,8 @@ def reduce_routes(
         return
     merging = Merging.DEARER if any(map(constrains_order, generation.master.cuts)) else Merging.TIES
     merging = merging if program.routes.is_exact else Merging.NONE
-    for pricer in program.pricers:
+
+    def reduce(pricer: FleetPricer) -> None:
         network = pricer.space.routes.network
         if pricer.space.listed is not None:
             _shorten_list(pricer, duals, threshold)
@@ -49,6 +51,7 @@ def reduce_routes(
         elif network.reversible or (merging == Merging.NONE and program.routes.size <= _TINY):
             _only_list(pricer, duals, threshold, most_listed, merging, clock)
 
+    mapped(reduce, program.pricers, generation.threads)
     master, is_simple = generation.master, program.routes.is_simple
     matrix = column_matrix(program, master.columns, duals.cuts)
     costs = costs_of(master.columns) - matrix.T @ np.append(duals.rows, duals.of_cuts)

@@ -1,12 +1,15 @@
 """Running the labelling kernels: their memory, their directions, and what they prove."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
 
 from routebound.base.arrays import Floats
+from routebound.base.threads import mapped
 from routebound.separation.labelling.extend import Scope, extend
 from routebound.separation.labelling.join import MATCH, fill_index, join, trace
+from routebound.separation.labelling.network import Network
 from routebound.separation.labelling.records import (
     CELL,
     CYCLING,
@@ -59,6 +62,7 @@ class Labeller:
         self._stores: dict[bool, Store] = {}
         self._room = {False: (1 << 14, 128), True: (1 << 14, 128)}
         self._middle = 0.5
+        self._lock = threading.Lock()
 
     def cheapest(self, task: Task, wanted: int, spread: bool = False) -> Paths:
         """The cheapest path and up to `wanted` in all, from both ends where that pays.
@@ -74,16 +78,17 @@ class Labeller:
     def halves(self, task: Task) -> Halves:
         """For a network that is not one way."""
         network, self.labels_made, self.overflowed = task.network, 0, False
-        span = (network.latest - network.potential)[1:].max(initial=0.0)
-        share = self._middle * span if not network.symmetric else network.forward.horizon / 2
-        middle = network.potential + max(0.0, share)
-        near = far = self.label(task, False, middle)
-        if not network.symmetric:
-            forward_labels = self.labels_made
-            far = self.label(task, True, network.backward.horizon - middle)
-            if task.rigour == Rigour.EXACT:
-                surplus = 1 - 2 * forward_labels / self.labels_made
-                self._middle = min(0.9, max(0.1, self._middle + 0.1 * surplus))
+        middle = self._middle_of(network)
+        if network.symmetric:
+            near = self.label(task, False, middle)
+            return Halves(near, near, middle)
+        reaches = {False: middle, True: network.backward.horizon - middle}
+        near, far = mapped(
+            lambda way: self.label(task, way, reaches[way]), [*reaches], task.threads
+        )
+        if task.rigour == Rigour.EXACT:
+            surplus = 1 - 2 * len(near.entries) / (len(near.entries) + len(far.entries))
+            self._middle = min(0.9, max(0.1, self._middle + 0.1 * surplus))
         return Halves(near, far, middle)
 
     def label(
@@ -118,8 +123,9 @@ class Labeller:
             status, count = extend(graph, memory, task.prices, scope, extras, store, task.stop)
             if status != FULL or not self._make_room(backward, store, task.most_labels):
                 break
-        self.labels_made += count
-        self.overflowed |= bool(store.overflowed[0])
+        with self._lock:
+            self.labels_made += count
+            self.overflowed |= bool(store.overflowed[0])
         if status == CYCLING:
             raise Cycling(_nodes_before(store.labels, count - 1))
         if status != DONE or count > task.most_labels:
@@ -153,15 +159,27 @@ class Labeller:
         """For `Network.narrowed`: how the paths below the threshold use each arc. Also the
         backward labels, which bound the completion of any such path."""
         network = task.network
-        near, far = self._both_ways(task)
+        near, far = self._both_ways(task, None if network.is_one_way else self._last_half(task))
         before = self._first_amounts(task, False, near, far)
         if network.symmetric:
             return np.column_stack([before, before[network.mirrored]]), far
         return np.column_stack([before, self._first_amounts(task, True, far, near)]), far
 
-    def _both_ways(self, task: Task) -> tuple[Index, Index]:
+    def _middle_of(self, network: Network) -> Floats:
+        span = (network.latest - network.potential)[1:].max(initial=0.0)
+        share = self._middle * span if not network.symmetric else network.forward.horizon / 2
+        return network.potential + max(0.0, share)
+
+    def _last_half(self, task: Task) -> Index:
+        """It bounds the completions from beyond the middle, where most labels would be."""
+        reach = task.network.forward.horizon - self._middle_of(task.network)
+        half = self.label(task, not task.network.symmetric, reach)
+        tops = (1 + np.arange(half.least.shape[1])) / half.scale
+        return half._replace(least=np.where(tops < reach[:, None], half.least, -np.inf))
+
+    def _both_ways(self, task: Task, ahead: Index | None = None) -> tuple[Index, Index]:
         self.labels_made = 0
-        near = self.label(task, False)
+        near = self.label(task, False, ahead=ahead)
         return near, near if task.network.symmetric else self.label(task, True, ahead=near)
 
     def _first_amounts(self, task: Task, backward: bool, near: Index, far: Index) -> Floats:

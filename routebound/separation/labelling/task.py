@@ -59,6 +59,7 @@ class Task:
     most_labels: int = MOST_LABELS
     beam: int = MOST_LABELS
     """A node keeps only so many of each batch of candidates. If more came, nothing is proved."""
+    threads: int = 1
     within: Mapping[str, float] = field(default_factory=dict)
     """A smaller `horizon` or `capacity`, in which to join the labels of the whole network."""
     unskippable: Bits = field(default_factory=lambda: np.zeros(0, dtype=np.uint64))
