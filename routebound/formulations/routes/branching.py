@@ -1,5 +1,7 @@
 """What the route LP branches on: fleet counts, who serves a client, and arcs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from routebound.base.arrays import Floats, totals_by
@@ -13,8 +15,11 @@ from routebound.formulations.routes.rows import Crossing, branching_rows, flags
 _MOST = 40
 
 
-def candidates(model: RouteModel, solution: Solution) -> list[Branching]:
-    """Counts of routes first, then visits and arcs in turn, each nearest to a half first."""
+def candidates(
+    model: RouteModel, solution: Solution, others: Sequence[Branching] = ()
+) -> list[Branching]:
+    """Counts of routes first. Then `others`, visits and arcs in turn, the last two each nearest to
+    a half first."""
     walks, amounts = support(model, solution)
     size, fleets = model.size, len(model.rules.fleets)
     ends, everywhere = flags(size, [0]), np.ones(size, dtype=bool)
@@ -39,7 +44,11 @@ def candidates(model: RouteModel, solution: Solution) -> list[Branching]:
         sides = ([tail, head],) * 2 if model.reversible else ([tail], [head])
         crossing = Crossing(flags(size, sides[0]), flags(size, sides[1]))
         arcs.append(branching_rows(("arc", tail, head), crossing, value))
-    rest = [(2 * rank, rows) for rank, rows in enumerate(visits)] + list(enumerate(arcs))
+    rest = [
+        *enumerate(others),
+        *((2 * at, rows) for at, rows in enumerate(visits)),
+        *enumerate(arcs),
+    ]
     return [*counts, *(rows for _, rows in sorted(rest, key=lambda ranked: ranked[0]))]
 
 
@@ -52,7 +61,7 @@ def is_mix_open(model: RouteModel, solution: Solution) -> bool:
 
 def constrains_order(cut: Cut) -> bool:
     """Whether a row can tell apart two feasible routes over the same clients."""
-    return cut.permanent and isinstance(cut.key, tuple) and cut.key[0] == "arc"
+    return cut.permanent and isinstance(cut.key, tuple) and cut.key[0] in ("arc", "cluster")
 
 
 def _fractional(values: Floats) -> list[tuple[tuple[int, ...], float]]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -11,10 +12,11 @@ from routebound.base.clock import Clock
 from routebound.base.tolerances import INTEGRAL
 from routebound.engine import Column, Generation, Outcome, Solution, Stop
 from routebound.engine.integer import solve_integer
-from routebound.engine.strong import Branching
+from routebound.engine.strong import Branching, StrongBranching
 from routebound.engine.tree import Explorer, branch
 from routebound.formulations.contract import Context
 from routebound.formulations.routes.branching import candidates, constrains_order, is_mix_open
+from routebound.formulations.routes.clusters import Clusters
 from routebound.formulations.routes.cuts import odd_set_cuts
 from routebound.formulations.routes.leads import lead_of
 from routebound.formulations.routes.mending import Mending
@@ -36,6 +38,7 @@ class Tactics:
     """Labels that listing the remaining routes may take."""
     mip: int = 600
     """This few listed routes go to the MIP solver."""
+    clusters: bool = True
     trials: int = 8
     """Candidates that strong branching tries."""
     progress: float = 0.02
@@ -50,6 +53,9 @@ _PATIENCE = 25
 _GOOD_GAIN = 0.2
 """Cuts do little for a gap that comes from paying for parts of vehicles. So the counts of vehicles
 are branched on at once, for as long as that closes this share of the gap."""
+_COSTLY, _GOOD_SPLIT = 8000, 0.1
+"""With so many labels, a node is split before any cuts if the product of the shares of the gap that
+its children seem to close is as large as the second."""
 _LABELS_PER_NODE, _WITH_OPEN_MIX = 1500, 4
 """A small master makes branching cheap, so it bears fewer labels; and a part of those, while a
 count of vehicles is there to branch on."""
@@ -76,9 +82,14 @@ class RouteExplorer(Explorer):
         model = self._program.routes
         self._mending = None if model.is_exact else Mending(model)
 
+    @cached_property
+    def _clusters(self) -> Clusters:
+        return Clusters(self._program.routes)
+
     def solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
         """Price, reduce and cut in turn, for as long as the gap keeps shrinking."""
         outcome, idle = self._converge(bound, depth, clock), 0
+        may_split = self._tactics.clusters
         is_mix_first = depth > 0 and self._gain(bound, outcome.bound) > _GOOD_GAIN
         while outcome.stop == Stop.CONVERGED and outcome.solution:
             solution, model = outcome.solution, self._program.routes
@@ -90,10 +101,12 @@ class RouteExplorer(Explorer):
             if (columns := self._for_the_mip(solution, clock)) is not None:
                 outcome = self._finish_by_mip(columns, outcome, clock)
                 break
-            before = self.generation.master.snapshot(), self.save()
             is_tired = idle >= (2 if depth else 3) or (
                 is_mix_first and is_mix_open(model, solution)
             )
+            if may_split and not is_tired and self._is_costly():
+                is_tired = may_split = self._splits_well(solution, clock)
+            before = self.generation.master.snapshot(), self.save()
             if not self._tighten(solution, is_tired, clock):
                 break
             tighter = self._converge(outcome.bound, depth, clock)
@@ -115,7 +128,8 @@ class RouteExplorer(Explorer):
         return outcome
 
     def candidates(self, solution: Solution) -> Sequence[Branching]:
-        fractional = candidates(self._program.routes, solution)
+        clusters = self._clusters.candidates(solution) if self._tactics.clusters else ()
+        fractional = candidates(self._program.routes, solution, clusters)
         is_simple = all(self._program.routes.is_simple(route) for route, _ in solution.support())
         return fractional or (
             self._mending.branchings(solution) if self._mending and is_simple else []
@@ -191,6 +205,18 @@ class RouteExplorer(Explorer):
         if master.add_cuts(cuts) or changed:
             return True
         return self._tighten(solution, True, clock)
+
+    def _is_costly(self) -> bool:
+        """Whether further cuts would slow a pricing that already counts."""
+        work = max(pricer.work for pricer in self._program.pricers)
+        return work > _COSTLY and math.isinf(listed_routes(self._program))
+
+    def _splits_well(self, solution: Solution, clock: Clock) -> bool:
+        """Whether branching on a cluster promises more than cuts do."""
+        options, cutoff = self._clusters.candidates(solution), self.incumbent.cutoff
+        children = StrongBranching(self.generation, 5).choose(options, solution, cutoff, clock)
+        gains = [min(1.0, self._gain(solution.value, value)) for _, value in children]
+        return bool(gains) and math.prod(gains) > _GOOD_SPLIT
 
     def _retire_forbidden(self, cyclic: Sequence[Route], clock: Clock) -> bool:
         if not cyclic:

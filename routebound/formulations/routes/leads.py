@@ -16,7 +16,8 @@ def lead_of(model: RouteModel, solution: Solution) -> Plan:
     """Much used routes, each without the clients of those before. It may break any limit but
     those on the vehicles, and leave clients out."""
     rules, used = model.rules, solution.support()
-    left, routes, taken = set(rules.clients.tolist()), [], Counter[int]()
+    left, taken = set(rules.clients.tolist()), Counter[int]()
+    routes: list[Route] = []
     most = min(rules.most_routes, int(np.ceil(solution.amounts.sum() - 0.25)))
     for route, _ in sorted(used, key=lambda own: -own[1]):
         new = left.intersection(route.stops)
