@@ -31,11 +31,12 @@ class Explorer:
     """The problem's side of the search. Override `candidates` and `harvest`, and the rest to
     gain speed."""
 
+    _elsewhere = -math.inf
+    """The least bound of the other open nodes."""
+
     def __init__(self, generation: Generation, incumbent: Incumbent) -> None:
         self.generation = generation
         self.incumbent = incumbent
-        self.elsewhere = -math.inf
-        """The least bound of the other open nodes."""
 
     def candidates(self, solution: Solution) -> Sequence[Branching]:
         """Ways to split off this fractional solution, likeliest first. Empty if it is integral."""
@@ -47,12 +48,12 @@ class Explorer:
 
     def solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
         """Bound the node that the master now holds. It may leave out all that cannot improve."""
-        return self.generation.run(clock, bound=bound, enough=self.is_cut_off, watch=self.report)
+        return self.generation.run(clock, bound=bound, enough=self.is_cut_off, watch=self._report)
 
-    def report(self, outcome: Outcome) -> None:
+    def _report(self, outcome: Outcome) -> None:
         """Tell the incumbent what the work on this node has proved so far."""
         if not self.is_cut_off(outcome):
-            self.incumbent.raise_bound(min(outcome.bound, self.elsewhere))
+            self.incumbent.raise_bound(min(outcome.bound, self._elsewhere))
 
     def save(self) -> Any:
         """What the pricers must remember of this node for its children."""
@@ -90,7 +91,7 @@ def branch(explorer: Explorer, bound: float, clock: Clock, trials: int = 12) -> 
     while waiting and not clock.expired:
         node = heapq.heappop(waiting)
         if node.bound < incumbent.cutoff:
-            explorer.elsewhere = min(undecided, waiting[0].bound if waiting else math.inf)
+            explorer._elsewhere = min(undecided, waiting[0].bound if waiting else math.inf)
             master.load(node.master)
             explorer.restore(node.saved)
             master.add_cuts([node.row] if node.row else [])

@@ -25,21 +25,25 @@ class Clusters:
         apart = model.rules.travel[np.ix_(nodes, nodes)]
         apart = np.minimum(apart, apart.T)
         apart = apart.clip(max=apart.max(where=np.isfinite(apart), initial=0.0))
-        found = [np.zeros((0, size), dtype=bool)]
+        found, moats = [np.zeros((0, size), dtype=bool)], []
         for method in ("single", "average") if size > 3 else ():
-            sets = list(np.eye(size, dtype=bool))
+            sets, nearest = list(np.eye(size, dtype=bool)), list(apart)
             for one, other, *_ in linkage(apart[np.triu_indices(size, 1)], method).astype(int):
                 sets.append(sets[one] | sets[other])
+                nearest.append(np.minimum(nearest[one], nearest[other]))
+            moats += [nearest[at][~sets[at]].min() for at in range(size, len(sets) - 1)]
             found.append(np.array(sets[size:-1]))
         inside = np.vstack(found)
-        self._inside = np.unique(inside ^ inside[:, :1], axis=0)
-        self._moats = np.array([apart[own][:, ~own].min() for own in self._inside])
+        self._inside, distinct = np.unique(inside ^ inside[:, :1], axis=0, return_index=True)
+        self._moats = np.array(moats)[distinct]
+        """By cluster: how far the nearest node outside is."""
 
     def candidates(self, solution: Solution) -> list[Branching]:
         """Those first whose entries are far from whole, and far from the stops outside."""
         walks, amounts = support(self._model, solution)
-        inside = self._inside
-        entries = ((~inside @ walks.flows(amounts, self._model.size)) * inside).sum(axis=1)
+        inside, flows = self._inside, walks.flows(amounts, self._model.size)
+        tails, heads = np.nonzero(flows)
+        entries = (flows[tails, heads] * (inside[:, heads] > inside[:, tails])).sum(axis=1)
         parts = np.abs(entries - entries.round())
         order = np.argsort(-parts * self._moats, kind="stable")
         return [

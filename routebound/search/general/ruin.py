@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from routebound.base.compiled import callee, inlined
 from routebound.search.general.driving import loosen, measure, touch, uniform
 from routebound.search.general.records import LOOSE, NONE, Draft, Setting
@@ -13,6 +15,8 @@ _SPLIT, _SPARE_MORE = 0.5, 0.9
 _WHOLE_ROUTE, _LONGEST_WHOLE = 0.03, 30
 _CROSSING = 0.1
 """The share of changes in which two routes exchange their tails."""
+_OTHER_DAY = 0.5
+"""Of the others, the share in which a vehicle that reloads exchanges its later trips."""
 
 
 @callee
@@ -62,7 +66,7 @@ def _take_out(setting: Setting, stops: Any, before: int) -> None:
 @callee
 def ruin(setting: Setting, draft: Draft) -> None:
     """Loosen a string from each of a few routes near one client, and clients there that have no
-    route. At times, the first two routes then exchange what follows their gaps or trips."""
+    route. At times, the first two routes then exchange what follows their gaps."""
     state, stops, clients = setting.state[0], draft.stops, setting.clients
     longest = min(_LONGEST_STRING, max(1.0, len(clients) / max(1, draft.used[-1])))
     longest = max(1.0, longest / 2) if state.paired else longest  # the partners go too
@@ -82,24 +86,66 @@ def ruin(setting: Setting, draft: Draft) -> None:
             one, other = (gap, NONE) if one == NONE else (one, gap if other == NONE else other)
         elif state.touched >= strings and near > 2 * _MEAN_RUINED:
             break
-    by_trips = state.stations > 0 and uniform(state) < _CROSSING
-    if other != NONE and not state.paired and (by_trips or uniform(state) < _CROSSING):
-        if by_trips:
-            one, other = _end_of_trip(setting, stops, one), _end_of_trip(setting, stops, other)
-        stops[one].after, stops[other].after = stops[other].after, stops[one].after
-        for gap in (one, other):
-            slot, last = stops[gap].route, gap
-            while stops[last].after < len(setting.nodes):
-                last = stops[last].after
-            stops[last].after = len(setting.nodes) + 2 * slot + 1
-            measure(setting, draft, slot, draft.routes[slot].fleet)
+    if state.paired:
+        return
+    if other != NONE and uniform(state) < _CROSSING:
+        _cross(setting, draft, one, other)
+    elif state.stations and one != NONE and uniform(state) < _OTHER_DAY:
+        _cross_between_trips(setting, draft, one)
+
+
+@callee
+def _cross(setting: Setting, draft: Draft, one: int, other: int) -> None:
+    """Two routes exchange what follows these stops."""
+    stops = draft.stops
+    stops[one].after, stops[other].after = stops[other].after, stops[one].after
+    for gap in (one, other):
+        slot, last = stops[gap].route, gap
+        while stops[last].after < len(setting.nodes):
+            last = stops[last].after
+        stops[last].after = len(setting.nodes) + 2 * slot + 1
+        touch(setting.state[0], setting.touched, slot)
+        measure(setting, draft, slot, draft.routes[slot].fleet)
 
 
 @inlined
-def _end_of_trip(setting: Setting, stops: Any, at: int) -> int:
-    while stops[at].after < len(setting.nodes) and not setting.nodes[stops[at].after].is_station:
-        at = stops[at].after
-    return at
+def _cross_between_trips(setting: Setting, draft: Draft, own: int) -> None:
+    """Just before or after a stop's trip, with any route whose times seem to allow it."""
+    state, stops, chosen, seen = setting.state[0], draft.stops, NONE, 0
+    is_end = uniform(state) < 0.5
+    while not _is_border(setting, stops, own, is_end):
+        own = stops[own].after if is_end else stops[own].before
+    free, needed = _free_and_needed(setting, stops, own)
+    for slot in range(len(setting.fleets), len(draft.routes)):
+        at = len(setting.nodes) + 2 * slot
+        while slot != stops[own].route and draft.routes[slot].size and stops[at].after != NONE:
+            if _is_border(setting, stops, at, is_end):
+                other_free, other_needed = _free_and_needed(setting, stops, at)
+                if free <= other_needed and other_free <= needed:
+                    seen += 1
+                    chosen = at if uniform(state) * seen < 1 else chosen
+            at = stops[at].after
+    if chosen != NONE:
+        _cross(setting, draft, own, chosen)
+
+
+@inlined
+def _is_border(setting: Setting, stops: Any, at: int, is_end: bool) -> bool:
+    """Whether a trip ends with this stop, or else begins after it."""
+    depot = stops[at].after if is_end else at
+    return depot >= len(setting.nodes) or setting.nodes[depot].is_station != 0
+
+
+@inlined
+def _free_and_needed(setting: Setting, stops: Any, border: int) -> tuple[float, float]:
+    """When the vehicle is back from the trip before, and by when it must be for the next."""
+    end, at = len(setting.nodes) - 1, border
+    if border > end:
+        return -np.inf, stops[stops[at].after].latest - stops[stops[at].after].leg
+    at = border if setting.nodes[border].is_station else stops[border].after
+    last = stops[at].before
+    free = stops[last].begins + setting.nodes[min(last, end)].service + stops[at].leg
+    return free, stops[at].latest
 
 
 @callee

@@ -24,7 +24,7 @@ _HEATS, _LAST_HEAT = (4.0, 0.5, 1.5), 0.05
 """The first temperatures of runs, in turn, and the last of each, as shares of a usual move."""
 _GROWTH, _LONGEST_RUN = 1.5, 40
 """The longest run has about so many changes for each pair of clients."""
-_REPRICINGS, _LONGEST_PERIOD = 200, 500
+_REPRICINGS, _LONGEST_PERIOD = 1000, 100
 _STRICT, _HARD = 1e4, 1e10
 _PACKING_STAGES = 12
 _FEW_CLIENTS = 100
