@@ -30,6 +30,7 @@ TACTICS = {
     "listing and branching": replace(BARE, fixing=True, listing=60),
     "mip": replace(BARE, fixing=True, listing=10_000, mip=10_000),
     "defaults": closing.Tactics(),
+    "clusters first": replace(BARE, fixing=True, odd_sets=5, costly=-1, good_split=-1),
 }
 
 

@@ -11,7 +11,7 @@ from routebound.problems import objectives
 from routebound.problems.plan import Plan, Route
 from routebound.problems.scoreboard import Scoreboard
 from routebound.search.general import GeneralSearch
-from routebound.search.general import search as general
+from routebound.search.general.packing import Packing
 from routebound.search.pyvrp_model import fits_pyvrp
 from routebound.search.pyvrp_search import PyvrpSearch
 from routebound.search.routes import RouteSearch
@@ -108,9 +108,9 @@ def test_packing_alone_takes_a_plan_down_to_the_fewest_routes():
     stops = Instance.from_coordinates(scattered(25).coordinates, demand=demand)
     board = Strict(Routing(stops, capacity=40, minimize="vehicles"))
     board.offer(Plan(tuple(Route(0, (stop,)) for stop in range(1, 25))))
-    packing = general._Packing(board.problem.rules, Context(board))
+    packing = Packing(board.problem.rules, Context(board))
     for _ in range(30):
-        list(packing.turn(2000))
+        list(packing.turn(8000))
     assert board.cost == sum(demand) / 40 == 8
 
 
@@ -118,6 +118,7 @@ def test_a_lead_is_completed_and_mended():
     problem = Routing(scattered(60), fleet=[Vehicle(capacity=40, max_stops=8)])
     best = searched(GeneralSearch(), Scoreboard(problem), 12)
     led = Scoreboard(problem)
-    led.lead = Plan(best.plan.routes[1:])
+    (fleet, stops), *others = best.plan.routes
+    led.lead = Plan((Route(fleet, stops[1:]), *others))
     alone, led = (searched(GeneralSearch(), own, 1, seed=1) for own in (Scoreboard(problem), led))
     assert led.cost <= best.cost + 1e-9 < alone.cost

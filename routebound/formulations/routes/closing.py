@@ -38,7 +38,10 @@ class Tactics:
     """Labels that listing the remaining routes may take."""
     mip: int = 600
     """This few listed routes go to the MIP solver."""
-    clusters: bool = True
+    costly: float = 8000
+    """Past so many labels in one exact search, splitting a node is tried before cutting."""
+    good_split: float = 0.1
+    """It is split if the shares of the gap that its children seem to close multiply to this."""
     trials: int = 8
     """Candidates that strong branching tries."""
     progress: float = 0.02
@@ -50,12 +53,10 @@ class Tactics:
 TACTICS = Tactics()
 _ROUNDS_PER_TURN = 12
 _PATIENCE = 25
+_PROBES = 5
 _GOOD_GAIN = 0.2
 """Cuts do little for a gap that comes from paying for parts of vehicles. So the counts of vehicles
 are branched on at once, for as long as that closes this share of the gap."""
-_COSTLY, _GOOD_SPLIT = 8000, 0.1
-"""With so many labels, a node is split before any cuts if the product of the shares of the gap that
-its children seem to close is as large as the second."""
 _LABELS_PER_NODE, _WITH_OPEN_MIX = 1500, 4
 """A small master makes branching cheap, so it bears fewer labels; and a part of those, while a
 count of vehicles is there to branch on."""
@@ -88,8 +89,8 @@ class RouteExplorer(Explorer):
 
     def solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
         """Price, reduce and cut in turn, for as long as the gap keeps shrinking."""
-        outcome, idle = self._converge(bound, depth, clock), 0
-        may_split = self._tactics.clusters
+        outcome, idle = super().solve(bound, depth, clock), 0
+        may_split = True
         is_mix_first = depth > 0 and self._gain(bound, outcome.bound) > _GOOD_GAIN
         while outcome.stop == Stop.CONVERGED and outcome.solution:
             solution, model = outcome.solution, self._program.routes
@@ -109,7 +110,7 @@ class RouteExplorer(Explorer):
             before = self.generation.master.snapshot(), self.save()
             if not self._tighten(solution, is_tired, clock):
                 break
-            tighter = self._converge(outcome.bound, depth, clock)
+            tighter = super().solve(outcome.bound, depth, clock)
             if tighter.stop == Stop.STALLED:  # pricing could not bear the new cuts
                 self.generation.master.load(before[0])
                 self.restore(before[1])
@@ -128,7 +129,7 @@ class RouteExplorer(Explorer):
         return outcome
 
     def candidates(self, solution: Solution) -> Sequence[Branching]:
-        clusters = self._clusters.candidates(solution) if self._tactics.clusters else ()
+        clusters = self._clusters.candidates(solution)
         fractional = candidates(self._program.routes, solution, clusters)
         is_simple = all(self._program.routes.is_simple(route) for route, _ in solution.support())
         return fractional or (
@@ -168,9 +169,6 @@ class RouteExplorer(Explorer):
             self._context.search()
             self._idle_turns = 0 if self.incumbent.cost < cost else self._idle_turns + 1
 
-    def _converge(self, bound: float, depth: int, clock: Clock) -> Outcome:
-        return super().solve(bound, depth, clock)
-
     def _reduce(self, outcome: Outcome, clock: Clock) -> None:
         tactics, cutoff = self._tactics, self.incumbent.cutoff
         if self._program.routes.size <= _FEW:
@@ -209,14 +207,16 @@ class RouteExplorer(Explorer):
     def _is_costly(self) -> bool:
         """Whether further cuts would slow a pricing that already counts."""
         work = max(pricer.work for pricer in self._program.pricers)
-        return work > _COSTLY and math.isinf(listed_routes(self._program))
+        return work > self._tactics.costly and math.isinf(listed_routes(self._program))
 
     def _splits_well(self, solution: Solution, clock: Clock) -> bool:
         """Whether branching on a cluster promises more than cuts do."""
         options, cutoff = self._clusters.candidates(solution), self.incumbent.cutoff
-        children = StrongBranching(self.generation, 5).choose(options, solution, cutoff, clock)
+        children = StrongBranching(self.generation, _PROBES).choose(
+            options, solution, cutoff, clock
+        )
         gains = [min(1.0, self._gain(solution.value, value)) for _, value in children]
-        return bool(gains) and math.prod(gains) > _GOOD_SPLIT
+        return bool(gains) and math.prod(gains) > self._tactics.good_split
 
     def _retire_forbidden(self, cyclic: Sequence[Route], clock: Clock) -> bool:
         if not cyclic:

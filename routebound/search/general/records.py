@@ -160,3 +160,10 @@ def plan_of(draft: Draft) -> Plan:
             Route(int(draft.routes["fleet"][slot]), tuple(draft.stops["node"][stops[:-1]].tolist()))
         )
     return Plan(tuple(routes))
+
+
+def drafts_of(setting: Setting, plan: Plan | None, most: int) -> list[Draft]:
+    """Three copies of a plan's longest routes."""
+    routes = [route for route in plan.routes if route.stops] if plan else []
+    routes = sorted(routes, key=lambda route: -len(route.stops))[:most]
+    return [make_draft(setting, routes, most) for _ in range(3)]

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cache
 
 from routebound.formulations.contract import Context
 from routebound.problems import objectives
@@ -12,8 +12,9 @@ from routebound.problems.plan import Plan
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Costs, Rules
 from routebound.search.general.kernels import iterate
+from routebound.search.general.packing import Packing
 from routebound.search.general.prices import reset_prices, usual_cost
-from routebound.search.general.records import Draft, Setting, make_draft, plan_of
+from routebound.search.general.records import drafts_of, plan_of
 from routebound.search.general.setting import constant_of, make_setting, rides_of
 
 _CHANGES, _CHANGES_PER_CLIENT = 2_000, 40
@@ -25,8 +26,7 @@ _HEATS, _LAST_HEAT = (4.0, 0.5, 1.5), 0.05
 _GROWTH, _LONGEST_RUN = 1.5, 40
 """The longest run has about so many changes for each pair of clients."""
 _REPRICINGS, _LONGEST_PERIOD = 1000, 100
-_STRICT, _HARD = 1e4, 1e10
-_PACKING_STAGES = 12
+_STRICT = 1e4
 _FEW_CLIENTS = 100
 """Up to here, every other run begins from nothing."""
 _BOLDEST, _FINEST = 0.25, 1e-6
@@ -49,7 +49,7 @@ class GeneralSearch:
         changes = min(_CHANGES, _CHANGES_PER_CLIENT * clients)
         walk.begin(context.board.plan, _STRICT, period=clients)
         walk.advance(_LAST_HEAT, changes // 4)
-        pieces, packing = 1.0 + clients // 100, _Packing(rules, context)
+        pieces, packing = 1.0 + clients // 100, Packing(rules, context)
         scout, lead = cache(lambda: _Walk(rules, context)), None
         for run, first_heat in enumerate(itertools.cycle(_HEATS)):
             stages, began = _STAGES * int(pieces), clock.elapsed
@@ -66,7 +66,7 @@ class GeneralSearch:
                 walk.advance(first_heat * (_LAST_HEAT / first_heat) ** progress, changes)
                 if stage % _STAGES == _STAGES - 1:
                     yield
-                    yield from packing.turn(changes)
+                    yield from packing.turn(_STAGES * changes)
                 if context.board.lead is not lead and (lead := context.board.lead):
                     scout().mend(lead, changes)
             if stages * changes < _LONGEST_RUN * clients**2:
@@ -76,63 +76,6 @@ class GeneralSearch:
 def shorten(rules: Rules, context: Context, changes: int) -> None:
     """Improve the board's plan a little."""
     _Walk(rules, context).mend(context.board.plan, changes)
-
-
-class _Packing:
-    """Seeks a first plan, or one with a route fewer, as Christiaens and Vanden Berghe do: limits
-    are kept, and the clients that are left out most often get priority."""
-
-    def __init__(self, rules: Rules, context: Context) -> None:
-        self._rules, self._context, self._board = rules, context, context.board
-        costs, self._least, self._most = rules.costs, fewest_routes(rules), -1
-        self._turns = 0
-        self._saving = costs.per_route + (len(rules.fleets) == 1) * costs.tariff(0).fixed
-
-    @cached_property
-    def _setting(self) -> Setting:
-        setting = make_setting(self._rules, Costs(), self._context.rng)
-        reset_prices(setting, _HARD)
-        state = setting.state[0]
-        state["seeking"], state["packing"], state["period"] = True, True, 2**31 - 1
-        return setting
-
-    def turn(self, changes: int) -> Iterator[None]:
-        """It gets less of each turn the longer it fails, unless there is nothing else to gain."""
-        board, clock, self._turns = self._board, self._context.clock, self._turns + 1
-        is_all = board.plan is None or objectives.counts_routes(self._rules.costs)
-        left = _PACKING_STAGES * changes // (1 if is_all else 1 + self._turns**2)
-        while left > 0 and (most := self._wanted()) and not clock.expired:
-            setting, state = self._setting, self._setting.state[0]
-            if most != self._most:
-                setting.nodes["absences"], state["most_routes"], self._most = 0, most, most
-                self._drafts = _drafts(setting, board.plan, most)
-            (draft, kept, best), state["best"] = self._drafts, math.inf
-            with clock.alarm() as alarm:
-                left -= iterate(
-                    setting, draft, kept, best, min(left, _STAGES * changes), 0.0, alarm
-                )
-            if state["found"]:
-                board.offer(plan_of(best))
-                self._turns = 0
-                left *= self._wanted() != most
-            yield
-
-    def _wanted(self) -> int:
-        """The routes to make do with, or 0 if there is nothing to gain."""
-        board, rules = self._board, self._rules
-        if rules.caps or rules.optional is not None:
-            return 0
-        if board.plan is None:
-            return rules.most_routes
-        may_pay = self._saving > 0 and board.cost - self._saving >= board.bound
-        return len(board.plan.routes) - 1 if may_pay and len(board.plan.routes) > self._least else 0
-
-
-def _drafts(setting: Setting, plan: Plan | None, most: int) -> list[Draft]:
-    """Three copies of a plan's longest routes."""
-    routes = [route for route in plan.routes if route.stops] if plan else []
-    routes = sorted(routes, key=lambda route: -len(route.stops))[:most]
-    return [make_draft(setting, routes, most) for _ in range(3)]
 
 
 class _Walk:
@@ -189,7 +132,7 @@ class _Walk:
         if self._known:
             used = len(self._known.routes)
             most = min(most, max(0, used - 1) if self._counts else 2 * used + 10)
-        self._state["most_routes"], self._drafts = most, _drafts(self._setting, plan, most)
+        self._state["most_routes"], self._drafts = most, drafts_of(self._setting, plan, most)
 
     def _aim(self) -> None:
         """Ask for something better than the board has."""
