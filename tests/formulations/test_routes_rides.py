@@ -10,7 +10,7 @@ from routebound.base.clock import Clock
 from routebound.engine import Column, Duals, Solution
 from routebound.engine.pricing import price
 from routebound.formulations.contract import Context
-from routebound.formulations.routes import closing, easier, program
+from routebound.formulations.routes import closing, easier, formulation, program
 from routebound.formulations.routes.formulation import RouteFormulation
 from routebound.formulations.routes.leads import lead_of
 from routebound.formulations.routes.model import RouteModel
@@ -138,3 +138,13 @@ def test_a_lead_takes_the_most_used_routes_and_each_client_once():
     columns = tuple(Column(Route(0, own), 0.0, []) for own in used)
     solution = Solution(0.0, np.zeros(0), columns, np.array([*used.values()]), None, 0.0)
     assert [own.stops for own in lead_of(model, solution).routes] == [(1, 2, 0, 3), (4, 5, 0, 6)]
+
+
+def test_the_true_lp_is_not_built_once_an_easier_one_has_taken_its_time(monkeypatch):
+    points = np.random.default_rng(0).random((400, 2))
+    stops = Instance.from_coordinates(points, demand=[0, *[1] * 399])
+    problem = Routing(stops, fleet=[Vehicle(capacity=10, reload=True, count=1)])
+    context = Context(Scoreboard(problem), Clock(), goal="best")
+    monkeypatch.setattr(formulation, "bound_by", lambda *_: context.clock.stop())
+    (note,) = RouteFormulation().relax(problem, context).notes
+    assert "no time for the LP" in note

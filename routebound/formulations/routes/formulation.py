@@ -46,12 +46,12 @@ class RouteFormulation(LinearFormulation):
         return FractionalRoutes(tuple(route for route, _ in used), tuple(x for _, x in used))
 
     def relax(self, problem: RoutingProblem, context: Context) -> Relaxation:
-        if reason := _too_large(problem.rules, context.clock):
-            return Relaxation(plain_bound(problem.rules), notes=(reason,))
         if context.goal == "best" and (easier := easier_than(problem.rules)):
             bound_by(easier, problem, context, self)
             if context.board.gap == 0:
                 return Relaxation(context.board.bound, notes=(easier.note,))
+        if reason := _too_large(problem.rules, context.clock):
+            return Relaxation(plain_bound(problem.rules), notes=(reason,))
         program = self.build(problem, context)
         generation = Generation(program, context.threads)
         outcome = solve_route_lp(generation, program, context)
