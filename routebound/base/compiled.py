@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.dispatcher import Dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,8 +20,8 @@ uncached: list[str] = []
 def kernel(function: Function) -> Function:
     """Compile on first use, without the GIL, and keep the result on disk if that is possible.
 
-    The disk cache notices a change in the files of its own folder from which it imports functions
-    or classes, and in no others.
+    The disk cache notices a change in the files from which it imports callees, and in those of its
+    own folder from which it imports any function or class.
     """
     return _cached(function)
 
@@ -67,11 +68,16 @@ class _DispensableCache(FunctionCache):
 
 
 def _imported(module: str) -> tuple[int, ...]:
-    """Checksums of the modules in its folder that a module draws on, directly or not."""
+    """Checksums of the modules that a module's kernels draw on, directly or not."""
     folder, found = module.rpartition(".")[0], [module]
     for name in found if folder else ():
-        homes = (getattr(own, "__module__", None) for own in vars(sys.modules[name]).values())
-        near = (own for own in homes if isinstance(own, str) and own.rpartition(".")[0] == folder)
+        named = vars(sys.modules[name]).values()
+        near = (
+            home
+            for own in named
+            if isinstance(home := getattr(own, "__module__", None), str)
+            and (home.rpartition(".")[0] == folder or isinstance(own, Dispatcher))
+        )
         found += sorted(set(near).difference(found))
     return tuple(zlib.crc32(inspect.getsource(sys.modules[name]).encode()) for name in found[1:])
 

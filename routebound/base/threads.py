@@ -2,12 +2,14 @@
 
 import atexit
 import contextvars
+import math
+import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
@@ -16,18 +18,55 @@ Value = TypeVar("Value")
 
 _LAST_WAIT = 60.0
 """Seconds that the interpreter's exit waits. Only a plug-in that ignores its clock needs more."""
+_LATELY = 0.25
 _running: dict[threading.Thread, Callable[[], None]] = {}
 
 
-@dataclass
-class Meter:
-    """For how long one thread's calls of `mapped` have had work for all the threads."""
+class Cores:
+    """How many threads of one solve may work at once. The one that makes this has a core."""
 
-    thread: threading.Thread
-    seconds: float = 0.0
+    def __init__(self, count: int) -> None:
+        self._free = count - 1
+        self._queue: deque[threading.Event] = deque()
+        self._refused_at = -math.inf
+        self._lock = threading.Lock()
+
+    @property
+    def has_queue(self) -> bool:
+        return bool(self._queue)
+
+    @property
+    def is_short(self) -> bool:
+        """Whether a thread waits for a core, or has just had to do without."""
+        return self.has_queue or time.monotonic() < self._refused_at + _LATELY
+
+    def take(self) -> None:
+        """Wait for a core. They go in the order of asking."""
+        with self._lock:
+            if self._free > 0:
+                self._free -= 1
+                return
+            self._queue.append(turn := threading.Event())
+        turn.wait()
+
+    def take_free(self, most: int) -> int:
+        """Take up to so many without waiting. Returns their number."""
+        with self._lock:
+            taken = max(0, min(most, self._free))
+            self._free -= taken
+            if taken < most:
+                self._refused_at = time.monotonic()
+        return taken
+
+    def give(self, count: int = 1) -> None:
+        with self._lock:
+            self._free += count
+            while self._free > 0 and self._queue:
+                self._free -= 1
+                self._queue.popleft().set()
 
 
-_meter: contextvars.ContextVar[Meter] = contextvars.ContextVar("meter")
+_cores: contextvars.ContextVar[Cores] = contextvars.ContextVar("cores")
 
 
 class Pool(ThreadPoolExecutor):
@@ -69,22 +108,64 @@ def _wind_up() -> None:
         thread.join(max(0.0, deadline - time.monotonic()))
 
 
+@contextmanager
+def rationing(count: int) -> Iterator[Cores]:
+    """Within this, the functions below keep the solve to so many cores."""
+    token = _cores.set(cores := Cores(count))
+    try:
+        yield cores
+    finally:
+        _cores.reset(token)
+
+
 def mapped(work: Callable[[Item], Value], items: Sequence[Item], threads: int) -> list[Value]:
-    """The work done on each item, side by side if there are threads for that."""
-    if threads < 2 or len(items) < 2:
+    """The work done on each item, side by side if there are free cores for that."""
+    cores = _rations()
+    if (wanted := min(threads, len(items)) - 1) < 1 or not (more := cores.take_free(wanted)):
         return list(map(work, items))
-    began, meter = time.monotonic(), _meter.get(None)
-    with Pool(threads) as pool:
-        values = list(pool.map(work, items))
-    if meter and len(items) >= threads and threading.current_thread() is meter.thread:
-        meter.seconds += time.monotonic() - began
-    return values
+    try:
+        with Pool(1 + more) as pool:
+            return list(pool.map(work, items))
+    finally:
+        cores.give(more)
+
+
+def together(tasks: Sequence[Callable[[], None]], stop: Callable[[], None]) -> None:
+    """Run each on a thread of its own, and `stop` the others if one fails. The caller lends its
+    core, and each task works only within `core`."""
+
+    def run(task: Callable[[], None]) -> None:
+        try:
+            task()
+        except BaseException:
+            stop()
+            raise
+
+    cores = _rations()
+    cores.give()
+    try:
+        with Pool(len(tasks)) as pool:
+            others = [pool.submit(run, task) for task in tasks[1:]]
+            run(tasks[0])
+        for other in others:
+            other.result()
+    finally:
+        cores.take()
 
 
 @contextmanager
-def metering() -> Iterator[Meter]:
-    token = _meter.set(meter := Meter(threading.current_thread()))
+def core() -> Iterator[None]:
+    cores = _rations()
+    cores.take()
     try:
-        yield meter
+        yield
     finally:
-        _meter.reset(token)
+        cores.give()
+
+
+def is_core_wanted() -> bool:
+    return _rations().has_queue
+
+
+def _rations() -> Cores:
+    return _cores.get(None) or Cores(sys.maxsize)

@@ -17,6 +17,7 @@ from routebound.engine.pricing import Pass, price
 from routebound.engine.program import Cut, Duals, Program, Separator, Solution
 from routebound.engine.smoothing import Smoothing
 
+KEEP = 2
 _PENALTY_RAISES = 150
 """Each is a hundredfold, so together they span the floating-point numbers."""
 
@@ -54,6 +55,8 @@ class Generation:
         self.master = Master(program)
         self.threads = threads
         self.rounds = 0
+        self.promise = math.inf
+        """A guess at how far the master can still fall, from the last columns found."""
         self.outcome = Outcome()
         self._smoothing = Smoothing(program)
         self._last_stage = max((pricer.stages for pricer in program.pricers), default=1) - 1
@@ -92,13 +95,13 @@ class Generation:
         watch(self.outcome)
         return self.outcome
 
-    def glance(self, clock: Clock, rounds: int) -> Solution | Unsolved:
-        """The master after a few rounds of the cheapest pricing: an estimate, never a bound."""
+    def glance(self, clock: Clock, rounds: int, stage: int = 0) -> Solution | Unsolved:
+        """The master after a few rounds of one stage of pricing: an estimate, never a bound."""
         solution = self.master.solve(clock)
         for _ in range(rounds):
             if isinstance(solution, Unsolved):
                 break
-            found = price(self.program, solution.duals, 0, clock, self.threads)
+            found = price(self.program, solution.duals, stage, clock, self.threads)
             if not self._add_improving(found, found.reduced_costs(solution.duals)):
                 break
             solution = self.master.solve(clock)
@@ -154,7 +157,9 @@ class Generation:
                     return tried, False
                 found = self._price(point, tried, clock)
                 self._smoothing.learn(point, found, duals, in_use)
-                if added := self._add_improving(found, found.reduced_costs(duals)):
+                costs = found.reduced_costs(duals)
+                self.promise = -in_use * costs.min(initial=0.0) if tried or not last else math.inf
+                if added := self._add_improving(found, costs):
                     # A heuristic that finds little would only drag the run out.
                     plenty = added >= self.program.plenty
                     return (max(0, min(tried, last - 1)) if plenty else min(tried + 1, last)), True
@@ -189,8 +194,8 @@ class Generation:
     # Columns go only after the value has fallen, and cuts after it has risen, or they could cycle.
 
     def _drop_columns(self, solution: Solution) -> None:
-        keep = max(300, 2 * (len(solution.duals.rows) + len(solution.duals.cuts)))
-        if len(self.master.columns) > 2 * keep and solution.value < self._tidied_at[0]:
+        keep = max(300, KEEP * (len(solution.duals.rows) + len(solution.duals.cuts)))
+        if len(self.master.columns) > 1.5 * keep and solution.value < self._tidied_at[0]:
             self.master.drop_idle_columns(keep)
             self._tidied_at = (solution.value - GAP * abs(solution.value), self._tidied_at[1])
 

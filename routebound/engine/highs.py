@@ -11,6 +11,7 @@ from routebound.base.errors import SolverError
 from routebound.base.tolerances import SIMPLEX
 
 Status = highspy.HighsModelStatus
+BASIC = highspy.HighsBasisStatus.kBasic
 DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 _UNWATCHED_SECONDS = 0.25
 _ALWAYS = {"output_flag": False, "infinite_cost": highspy.kHighsInf}

@@ -20,6 +20,7 @@ from routebound.engine.program import Column, Cut, Duals, Program, Solution
 _FIRST_PENALTY, _MOST_PENALTY = 1e7, 1e9
 """In units. Beyond the second, round-off in the duals would pass HiGHS's tolerances."""
 _COARSER = 2.0**10
+_FEW_ROWS = 20
 FINEST = 2.0**-20
 """Of the program's unit."""
 
@@ -50,13 +51,15 @@ class Master:
         self._keys: set[object] = set()
         self.unit = program.unit
         """Costs are divided by this for HiGHS, whose tolerances are absolute."""
+        self.effort = 0
+        """The simplex steps so far, each times the rows: a measure of work that needs no clock."""
         self._finest = FINEST * program.unit
         self._penalty = min(program.penalty, _FIRST_PENALTY) * program.unit
         self._cost_weight = 1.0
-        self._rows_changed = True
+        self._rows_changed, self._new_rows = True, 0
         self._reduced_costs = self._activities = np.zeros(0)
 
-        self.highs = highs.new_highs(presolve="off", simplex_dual_edge_weight_strategy=1)
+        self.highs = highs.new_highs(presolve="off")
         no_entries = sparse.csr_array((self._first_cut, 0))
         highs.add_rows(self.highs, model.row_lower, model.row_upper, no_entries)
         matrix = sparse.hstack([model.matrix, sparse.csc_array((self._first_cut, 1))], "csc")
@@ -89,6 +92,7 @@ class Master:
             lower, upper = np.array([(cut.lower, cut.upper) for cut in new], dtype=float).T.copy()
             highs.add_rows(self.highs, lower, upper, cut_matrix(self.program, new, self.columns))
             self.cuts += new
+            self._new_rows += len(new)
             self._rows_changed = True
         return len(new)
 
@@ -128,6 +132,24 @@ class Master:
         if len(costs) == len(self.columns) > keep:
             self.remove_columns(costs > max(np.partition(costs, keep)[keep], REDUCED_COST))
 
+    def drop_idle_cuts(self) -> None:
+        """Drop the cuts without which the last optimum would be one too."""
+        basis = self.highs.getBasis()
+        if basis.valid:
+            pairs = zip(self.cuts, basis.row_status[self._first_cut :], strict=True)
+            self.remove_cuts(
+                np.array([s == highs.BASIC and not c.permanent for c, s in pairs], bool)
+            )
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        """The lower and upper ones of HiGHS's columns, and then of its rows."""
+        model, generated = self.program.model, np.zeros(1 + len(self.columns))
+        lower, upper = self._sides()
+        return (
+            np.concatenate([model.lower, generated, lower]),
+            np.concatenate([model.upper, generated + np.inf, upper]),
+        )
+
     def drop_slack_cuts(self) -> None:
         """Just after a solve: drop the cuts that are not tight."""
         if len(self._activities) == len(self.cuts):
@@ -148,6 +170,7 @@ class Master:
         self.remove_cuts(np.arange(len(self.cuts)) >= cuts)
         self.add_cuts(snapshot.cuts[cuts:])
         self.add_columns(snapshot.columns[columns:])
+        self._new_rows = 0
         if snapshot.basis.valid:
             check(self.highs.setBasis(snapshot.basis), "restore a basis")
         self._rows_changed = True
@@ -174,11 +197,17 @@ class Master:
         if clock.expired:
             return Unsolved.OUT_OF_TIME
         warm = highs.DUAL_SIMPLEX if self._rows_changed else highs.PRIMAL_SIMPLEX
-        self._rows_changed = False
+        # Exact edge weights halve the steps, but cost as much to set up as a few new rows do.
+        is_many = _FEW_ROWS * self._new_rows > self._first_cut + len(self.cuts)
+        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", 1 + is_many)
+        self._rows_changed, self._new_rows = False, 0
         verdicts = []
         for strategy in (warm, highs.DUAL_SIMPLEX, highs.PRIMAL_SIMPLEX):
             self.highs.setOptionValue("simplex_strategy", strategy)
             verdicts.append(highs.run_simplex(self.highs, clock))
+            self.effort += self.highs.getInfoValue("simplex_iteration_count")[1] * (
+                self._first_cut + len(self.cuts)
+            )
             if verdicts[-1] == Status.kOptimal:
                 return self._solution()
             if clock.expired:
@@ -203,14 +232,18 @@ class Master:
         costs[self._artificial] = self._penalty / self.unit if self._cost_weight else 1.0
         return costs
 
+    def _sides(self) -> tuple[Floats, Floats]:
+        model = self.program.model
+        lower = np.append(model.row_lower, [cut.lower for cut in self.cuts])
+        return lower, np.append(model.row_upper, [cut.upper for cut in self.cuts])
+
     def _solution(self) -> Solution:
         model, found = self.program.model, self.highs.getSolution()
         unit, weight = self.unit, self._cost_weight
         values = np.array(found.col_value)
         self._reduced_costs = np.array(found.col_dual)[self._first_column :]
         self._activities = np.array(found.row_value)[self._first_cut :]
-        lower = np.append(model.row_lower, [cut.lower for cut in self.cuts])
-        upper = np.append(model.row_upper, [cut.upper for cut in self.cuts])
+        lower, upper = self._sides()
         duals = np.array(found.row_dual) * unit
         duals[np.isinf(np.where(duals > 0, lower, upper))] = 0.0
         return Solution(

@@ -3,65 +3,89 @@
 import math
 from collections.abc import Hashable, Sequence
 
+import numpy as np
+
 from routebound.base.clock import Clock
 from routebound.base.tolerances import GAP
 from routebound.engine.generation import Generation
+from routebound.engine.lookahead import Lookahead
 from routebound.engine.master import Snapshot
 from routebound.engine.program import Cut, Solution
 
 Branching = tuple[Cut, ...]
 """Permanent rows, one for each child. Every integer solution satisfies at least one."""
 
-_FINALISTS = 2
-_ROUNDS = 2
+_PHASES = ((20, 4), (150, 1000))
+"""The simplex steps of each look ahead, and one in how many candidates goes on from it."""
+_ROUNDS = 3
+STAGE = 1
+_MEMORY = 0.7
 
 
 class StrongBranching:
-    """Ranks candidates by the restricted master alone, then the best few with heuristic pricing.
+    """Ranks many candidates by a short look ahead, the better ones by a longer, and the best few by
+    the master itself, with heuristic pricing.
 
-    The values are estimates that order the search. None of them is a bound.
+    The restricted master flatters some kinds of rows more than others, since pricing finds ways
+    round them. So each kind's scores are corrected by what pricing has left of them before. A row's
+    kind is the first part of its key. The values order the search, and none of them is a bound.
     """
 
     def __init__(self, generation: Generation, trials: int) -> None:
         self._generation = generation
         self._trials = trials
-        self._history: dict[Hashable, float] = {}
+        self._flattery: dict[Hashable, float] = {}
 
     def choose(
-        self, candidates: Sequence[Branching], solution: Solution, cutoff: float, clock: Clock
+        self,
+        candidates: Sequence[Branching],
+        solution: Solution,
+        cutoff: float,
+        clock: Clock,
+        finalists: int = 0,
     ) -> list[tuple[Cut, float]]:
         """The rows of the best candidate, each with its child's estimated value."""
-        if len(candidates) < 2 or self._trials < 2:
-            return [(row, solution.value) for rows in candidates[:1] for row in rows]
-        master = self._generation.master
-        if not isinstance(master.solve(clock), Solution):
-            return [(row, solution.value) for row in candidates[0]]
-        start = master.snapshot()
-        floor = GAP * abs(solution.value) + GAP * master.unit
-
-        def rank(options: Sequence[Branching], priced: bool) -> list[tuple[Branching, list[float]]]:
-            tried = []
+        master, options = self._generation.master, list(candidates[: self._trials])
+        if len(options) < 2 or not isinstance(now := master.solve(clock), Solution):
+            return [(row, solution.value) for rows in options[:1] for row in rows]
+        least = GAP * (abs(now.value) + master.unit)
+        enough, lookahead = max(least, cutoff - now.value), Lookahead(master)
+        for steps, share in _PHASES:
+            if clock.expired:
+                return [(row, now.value) for row in options[0]]
+            found = lookahead.rises([row for rows in options for row in rows], steps, enough)
+            parts = np.split(found.clip(least), np.cumsum(list(map(len, options)))[:-1])
+            rises = dict(zip(options, parts, strict=True))
+            options.sort(key=lambda rows: self._flattery.get(_kind(rows), 0) - _score(rises[rows]))
+            del options[max(1, finalists, 2 * finalists * (share < 10), len(options) // share) :]
+        if finalists:
+            start = master.snapshot()
             for rows in options:
-                values = [self._estimate(row, start, priced, clock) for row in rows]
-                gains = (max(min(value, cutoff) - solution.value, floor) for value in values)
-                self._history[rows[0].key] = math.prod(gains)
-                tried.append((rows, values))
-            return sorted(tried, key=lambda trial: -self._history[trial[0][0].key])
+                values = np.array([self._value(row, start, clock) for row in rows])
+                priced = (values - now.value).clip(least, enough)
+                self._learn(rows, _score(rises[rows]) - _score(priced))
+                rises[rows] = priced
+        best = max(options, key=lambda rows: _score(rises[rows]))
+        return list(zip(best, (now.value + rises[best]).tolist(), strict=True))
 
-        ranked = rank(self._shortlist(candidates), priced=False)
-        if any(pricer.stages > 1 for pricer in master.program.pricers) and self._trials > 4:
-            ranked = rank([rows for rows, _ in ranked[:_FINALISTS]], priced=True)
-        return list(zip(*ranked[0], strict=True))
-
-    def _shortlist(self, candidates: Sequence[Branching]) -> list[Branching]:
-        """Those that did best before, and as many of the likeliest others."""
-        known = [rows for rows in candidates if rows[0].key in self._history]
-        known.sort(key=lambda rows: -self._history[rows[0].key])
-        return list(dict.fromkeys([*known[: self._trials // 3], *candidates]))[: self._trials]
-
-    def _estimate(self, row: Cut, start: Snapshot, priced: bool, clock: Clock) -> float:
+    def _value(self, row: Cut, start: Snapshot, clock: Clock) -> float:
         generation = self._generation
         generation.master.add_cuts([row])
-        solution = generation.glance(clock, _ROUNDS if priced else 0)
+        solution = generation.glance(clock, _ROUNDS, STAGE)
         generation.master.load(start)
         return solution.value if isinstance(solution, Solution) else math.inf
+
+    def _learn(self, rows: Branching, flattery: float) -> None:
+        if math.isfinite(flattery):
+            before = self._flattery.get(_kind(rows), 0.0)
+            self._flattery[_kind(rows)] = _MEMORY * before + (1 - _MEMORY) * min(flattery, 3.0)
+
+
+def _score(rises: np.ndarray) -> float:
+    """The logarithm of their product."""
+    return float(np.log(rises).sum())
+
+
+def _kind(rows: Branching) -> Hashable:
+    key = rows[0].key
+    return key[0] if isinstance(key, tuple) else None

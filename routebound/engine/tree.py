@@ -3,10 +3,13 @@
 import heapq
 import itertools
 import math
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Protocol
 
+from routebound.base import threads
 from routebound.base.clock import Clock
 from routebound.engine.generation import Generation, Outcome, Stop
 from routebound.engine.master import Snapshot
@@ -29,14 +32,14 @@ class Incumbent(Protocol):
 
 class Explorer:
     """The problem's side of the search. Override `candidates` and `harvest`, and the rest to
-    gain speed."""
+    gain speed. Strong branching looks at up to `trials` candidates."""
 
-    _elsewhere = -math.inf
-    """The least bound of the other open nodes."""
-
-    def __init__(self, generation: Generation, incumbent: Incumbent) -> None:
+    def __init__(self, generation: Generation, incumbent: Incumbent, trials: int = 40) -> None:
         self.generation = generation
         self.incumbent = incumbent
+        self.chooser = StrongBranching(generation, trials)
+        self.report: Callable[[Outcome], None] = lambda _: None
+        """Tells the tree what the work on this node has proved so far."""
 
     def candidates(self, solution: Solution) -> Sequence[Branching]:
         """Ways to split off this fractional solution, likeliest first. Empty if it is integral."""
@@ -48,12 +51,16 @@ class Explorer:
 
     def solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
         """Bound the node that the master now holds. It may leave out all that cannot improve."""
-        return self.generation.run(clock, bound=bound, enough=self.is_cut_off, watch=self._report)
+        return self.generation.run(clock, bound=bound, enough=self.is_cut_off, watch=self.report)
 
-    def _report(self, outcome: Outcome) -> None:
-        """Tell the incumbent what the work on this node has proved so far."""
-        if not self.is_cut_off(outcome):
-            self.incumbent.raise_bound(min(outcome.bound, self._elsewhere))
+    def choose(
+        self, candidates: Sequence[Branching], solution: Solution, clock: Clock
+    ) -> list[tuple[Cut, float]]:
+        """The rows of one candidate, each with its child's estimated value."""
+        return self.chooser.choose(candidates, solution, self.incumbent.cutoff, clock)
+
+    def twin(self) -> "Explorer | None":
+        """Another explorer, with a master of its own, to take nodes on another thread."""
 
     def save(self) -> Any:
         """What the pricers must remember of this node for its children."""
@@ -76,46 +83,95 @@ class _Node:
     saved: Any = field(compare=False)
 
 
-def branch(explorer: Explorer, bound: float, clock: Clock, trials: int = 12) -> int:
+def branch(explorer: Explorer, bound: float, clock: Clock) -> int:
     """Search from the master's present state, whose bound is `bound`. Returns the nodes solved.
 
-    The incumbent hears of every rise in the bound; an infinite one proves infeasibility. Strong
-    branching tries up to `trials` candidates at a node.
+    The incumbent hears of every rise in the bound; an infinite one proves infeasibility. Once the
+    root is split, the explorer's twins take nodes too, up to its generation's `threads`.
     """
-    incumbent, master = explorer.incumbent, explorer.generation.master
-    chooser = StrongBranching(explorer.generation, trials)
-    numbers = itertools.count()
-    waiting = [_Node(bound, bound, next(numbers), 0, None, master.snapshot(), explorer.save())]
-    undecided = math.inf  # the least bound of the nodes that could be neither closed nor split
-    solved = 0
-    while waiting and not clock.expired:
-        node = heapq.heappop(waiting)
-        if node.bound < incumbent.cutoff:
-            explorer._elsewhere = min(undecided, waiting[0].bound if waiting else math.inf)
+    tree = _Tree(explorer.incumbent, clock.within())
+    root = _Node(bound, bound, -1, 0, None, explorer.generation.master.snapshot(), explorer.save())
+    tree.busy[root.number] = bound
+    tree.explore(explorer, root)
+    twins = (explorer.twin() for _ in range(explorer.generation.threads - 1 if tree.waiting else 0))
+    crew = [explorer, *filter(None, twins)]
+    threads.together([partial(tree.work, own) for own in crew], tree.clock.stop)
+    return tree.solved
+
+
+class _Tree:
+    def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
+        self.incumbent, self.clock = incumbent, clock
+        self.waiting: list[_Node] = []
+        self.busy: dict[int, float] = {}
+        """The bounds of the nodes in hand, and of those that could be neither closed nor split."""
+        self.solved = 0
+        self._in_hand = 0
+        self._numbers = itertools.count()
+        self._changed = threading.Condition()
+
+    def work(self, explorer: Explorer) -> None:
+        while self._wait():
+            with threads.core():
+                while (node := self._take()) is not None:
+                    try:
+                        self.explore(explorer, node)
+                    finally:
+                        with self._changed:
+                            self._in_hand -= 1
+                            self._changed.notify_all()
+                    if threads.is_core_wanted():
+                        break
+
+    def explore(self, explorer: Explorer, node: _Node) -> None:
+        master, bound, children = explorer.generation.master, node.bound, []
+        if bound < self.incumbent.cutoff and not self.clock.expired:
+            explorer.report = partial(self._report, node)
             master.load(node.master)
             explorer.restore(node.saved)
             master.add_cuts([node.row] if node.row else [])
-            outcome = explorer.solve(node.bound, node.depth, clock)
-            solved += 1
-            bound = max(node.bound, outcome.bound)
-            children = _split(explorer, chooser, outcome, clock)
-            if children:
-                state = master.snapshot(), explorer.save()
-                for row, estimate in children:
-                    # One that seems hopeless goes first, and soon stops holding the bound down.
-                    rank = estimate if estimate < incumbent.cutoff else -math.inf
-                    child = _Node(bound, rank, next(numbers), node.depth + 1, row, *state)
-                    heapq.heappush(waiting, child)
-            elif bound < incumbent.cutoff:
-                undecided = min(undecided, bound)
-        least = min(undecided, waiting[0].bound if waiting else math.inf)
-        incumbent.raise_bound(least if least < incumbent.cutoff else incumbent.cost)
-    return solved
+            outcome = explorer.solve(bound, node.depth, self.clock)
+            bound, children = max(bound, outcome.bound), _split(explorer, outcome, self.clock)
+        state = (master.snapshot(), explorer.save()) if children else ()
+        with self._changed:
+            self.solved += 1
+            self.busy[node.number] = bound
+            if children or bound >= self.incumbent.cutoff:
+                del self.busy[node.number]
+            for row, estimate in children:
+                # One that seems hopeless goes first, and soon stops holding the bound down.
+                rank = estimate if estimate < self.incumbent.cutoff else -math.inf
+                child = _Node(bound, rank, next(self._numbers), node.depth + 1, row, *state)
+                heapq.heappush(self.waiting, child)
+            least = self._least()
+        self.incumbent.raise_bound(least if least < self.incumbent.cutoff else self.incumbent.cost)
+
+    def _wait(self) -> bool:
+        """Until there is a node to take. False if there will be none."""
+        with self._changed:
+            self._changed.wait_for(lambda: self.waiting or not self._in_hand)
+            return bool(self.waiting) and not self.clock.expired
+
+    def _take(self) -> _Node | None:
+        with self._changed:
+            if not self.waiting or self.clock.expired:
+                return None
+            node = heapq.heappop(self.waiting)
+            self.busy[node.number], self._in_hand = node.bound, self._in_hand + 1
+            return node
+
+    def _report(self, node: _Node, outcome: Outcome) -> None:
+        with self._changed:
+            self.busy[node.number] = max(node.bound, outcome.bound)
+            least = self._least()
+        if least < self.incumbent.cutoff:
+            self.incumbent.raise_bound(least)
+
+    def _least(self) -> float:
+        return min([math.inf, *self.busy.values(), *(node.bound for node in self.waiting[:1])])
 
 
-def _split(
-    explorer: Explorer, chooser: StrongBranching, outcome: Outcome, clock: Clock
-) -> list[tuple[Cut, float]]:
+def _split(explorer: Explorer, outcome: Outcome, clock: Clock) -> list[tuple[Cut, float]]:
     solution = outcome.solution
     if outcome.stop not in (Stop.CONVERGED, Stop.STALLED) or not solution:
         return []
@@ -127,4 +183,4 @@ def _split(
     candidates = [
         rows for rows in explorer.candidates(solution) if present.isdisjoint(r.key for r in rows)
     ]
-    return chooser.choose(candidates, solution, explorer.incumbent.cutoff, clock)
+    return explorer.choose(candidates, solution, clock)

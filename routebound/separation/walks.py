@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from routebound.base.arrays import Bits, Bools, Floats, Ints, totals_by
+from routebound.base.arrays import Bits, Floats, Ints, totals_by
 from routebound.base.compiled import in_place_kernel, inlined
+from routebound.separation.tallies import Tallies, pack, stepped
 
 
 class Walks(NamedTuple):
@@ -42,7 +43,7 @@ class Walks(NamedTuple):
 
 
 class RowBits(NamedTuple):
-    """Rows over walks, one bit each. A row counts either arcs or pairs of visits."""
+    """Rows over walks, one bit each, that count arcs."""
 
     fleets: Bits
     """[fleet, word]: the rows that count this fleet's arcs ..."""
@@ -50,37 +51,27 @@ class RowBits(NamedTuple):
     """[node, word]: ... from this node ..."""
     heads: Bits
     """[node, word]: ... to this one."""
-    counts: Bits
-    """[node, word]: the rows that count every second visit to a set with this node ..."""
-    keeps: Bits
-    """[node, word]: ... unless the walk strays, in between, to a node without this bit."""
 
 
-def pack(flags: Bools) -> Bits:
-    """From [row, node] to [node, word]."""
-    padded = np.zeros((flags.shape[1], -(-len(flags) // 64) * 64), dtype=bool)
-    padded[:, : len(flags)] = flags.T
-    return np.packbits(padded, axis=1, bitorder="little").view("<u8").astype(np.uint64)
-
-
-def count_rows(walks: Walks, rows: RowBits, height: int) -> Floats:
-    """[row, walk]: the coefficients."""
+def count_rows(walks: Walks, rows: RowBits, tallies: Tallies, height: int) -> Floats:
+    """[row, walk]: the coefficients. A row has the same bit in `rows` and in `tallies`."""
     counts = np.zeros((len(walks.fleets), height))
-    _count_rows(walks, rows, counts)
+    _count_rows(walks, rows, tallies, counts)
     return counts.T
 
 
 @in_place_kernel
-def _count_rows(walks: Walks, rows: RowBits, counts: Floats) -> None:
+def _count_rows(walks: Walks, rows: RowBits, tallies: Tallies, counts: Floats) -> None:
     for walk in range(len(walks.fleets)):
         for word in range(rows.tails.shape[1]):
-            own, tail, odd = rows.fleets[walks.fleets[walk], word], 0, np.uint64(0)
+            own, tail = rows.fleets[walks.fleets[walk], word], 0
+            low = high = whole = np.uint64(0)
             for at in range(walks.starts[walk], walks.starts[walk + 1] + 1):
                 head = walks.nodes[at] if at < walks.starts[walk + 1] else 0
-                odd &= rows.keeps[head, word]
+                if len(tallies.slots):
+                    low, high, whole = stepped(tallies, low, high, tail, head, word)
                 crossed = own & rows.tails[tail, word] & rows.heads[head, word]
-                _add_one(counts, walk, word, crossed | odd & rows.counts[head, word])
-                odd ^= rows.counts[head, word]
+                _add_one(counts, walk, word, crossed | whole)
                 tail = head
 
 

@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import replace
 
-from routebound.base.threads import Meter, Pool, metering
+from routebound.base.threads import Cores, Pool, core, rationing
 from routebound.formulations.contract import Context
 from routebound.search.contract import Search
 
@@ -15,8 +15,9 @@ _DONE = object()
 _PATIENCE = 0.5
 """It has stalled after this share of the time that its last plan took."""
 _NEAR = 0.03
-_REST = 3.0
-"""Seconds, for each in which the proof had work for every thread."""
+_NEAR_REST, _FAR_REST = 5.0, 1.0
+"""Seconds that it owes the proof for each of its own, with a gap below `_NEAR` and above."""
+_SLICE = 0.5
 _NAP = 0.005
 
 
@@ -27,7 +28,7 @@ class Searching:
         self.clock = context.clock.within()
         own = replace(context, clock=self.clock, rng=context.rng.spawn(1)[0])
         self._steps = search.steps(context.board.problem, own) if search else iter(())
-        self._board, self._threaded = context.board, context.threads > 1
+        self._board, self._threads = context.board, context.threads
         self._background: Future[None] | None = None
 
     def turn(self) -> None:
@@ -40,8 +41,8 @@ class Searching:
     @contextmanager
     def beside(self) -> Iterator[None]:
         """Search in the background meanwhile, if there is a thread to spare."""
-        with Pool(1, "routebound-search") as pool, metering() as meter:
-            self._background = pool.submit(self._run_beside, meter) if self._threaded else None
+        with rationing(self._threads) as cores, Pool(1, "routebound-search") as pool:
+            self._background = pool.submit(self._run_beside, cores) if self._threads > 1 else None
             try:
                 yield
             finally:
@@ -60,19 +61,24 @@ class Searching:
         while self._step():
             pass
 
-    def _run_beside(self, meter: Meter) -> None:
-        """Once it has stalled near the bound, it leaves its core to a proof that can use it."""
+    def _run_beside(self, cores: Cores) -> None:
+        """Once it has stalled, it shares its core with a proof that has work for it."""
         board, clock, began = self._board, self.clock, self.clock.elapsed
-        cost, improved, used = board.cost, began, meter.seconds
-        while self._step():
-            if board.cost < cost:
-                cost, improved = board.cost, clock.elapsed
-            is_stalled = clock.elapsed - improved > _PATIENCE * (improved - began)
-            if is_stalled and (board.gap or math.inf) < _NEAR:
-                rest = clock.within(_REST * (meter.seconds - used))
-                while not rest.expired:
-                    time.sleep(min(_NAP, rest.remaining))
-            used = meter.seconds
+        cost, improved, owed, going = board.cost, began, 0.0, True
+        asked = began
+        while going:
+            with core():
+                owed -= clock.elapsed - asked
+                while owed < _SLICE and going:
+                    before, going = clock.elapsed, self._step()
+                    if board.cost < cost:
+                        cost, improved = board.cost, clock.elapsed
+                    is_stalled = clock.elapsed - improved > _PATIENCE * (improved - began)
+                    rest = _NEAR_REST if (board.gap or math.inf) < _NEAR else _FAR_REST
+                    owed += rest * (clock.elapsed - before) * (is_stalled and cores.is_short)
+                asked = clock.elapsed
+            while going and clock.elapsed < asked + owed and not clock.expired:
+                time.sleep(_NAP)
 
     def _step(self) -> bool:
         return not self.clock.expired and next(self._steps, _DONE) is not _DONE

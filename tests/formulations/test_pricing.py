@@ -1,6 +1,7 @@
 """Exact pricing against every route, on enough stops for long fronts of labels."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -112,7 +113,7 @@ def test_a_beam_proves_a_limit_only_if_it_has_left_nothing_out(most_labels, monk
         pricer, duals = program.pricers[1], at_random(program, np.random.default_rng(seed))
         exact = pricer.price(duals, EXACT, Clock()).limit
         pricer.work, pricer.most_labels = np.inf, most_labels
-        limits.append(pricer.price(duals, EXACT - 1, Clock()).limit)
+        limits.append(pricer.price(replace(duals), EXACT - 1, Clock()).limit)
         assert limits[-1] in (None, exact)
     assert limits[0] is None
     assert most_labels < 100 or None not in limits[1::2]

@@ -14,23 +14,25 @@ import pytest
 from routebound import solve
 from routebound.formulations.contract import Context
 from routebound.formulations.routes import RouteFormulation, closing, program
+from routebound.formulations.routes.tactics import Tactics
 from routebound.problems.scoreboard import Scoreboard
 from tests import brute
 from tests.random_problems import KINDS, random_problem
 
 SEEDS = int(os.environ.get("EXACT_SEEDS", "48"))
-BARE = closing.Tactics(neighbours=0, odd_sets=0, fixing=False, listing=0, mip=-1, trials=1)
+BARE = Tactics(neighbours=0, rank_ones=0, fixing=False, listing=0, mip=-1, trials=1)
 TACTICS = {
     "branching": BARE,
     "strong branching": replace(BARE, trials=6),
-    "neighbourhoods": replace(BARE, neighbours=64, odd_sets=1),
-    "odd sets": replace(BARE, odd_sets=20, progress=0.0001),
-    "arc fixing": replace(BARE, fixing=True, odd_sets=5),
-    "listing": replace(BARE, fixing=True, odd_sets=5, listing=10_000),
+    "neighbourhoods": replace(BARE, neighbours=64, rank_ones=1),
+    "rank-1 cuts": replace(BARE, rank_ones=20, progress=0.0001),
+    "arc fixing": replace(BARE, fixing=True, rank_ones=5),
+    "listing": replace(BARE, fixing=True, rank_ones=5, listing=10_000),
     "listing and branching": replace(BARE, fixing=True, listing=60),
     "mip": replace(BARE, fixing=True, listing=10_000, mip=10_000),
-    "defaults": closing.Tactics(),
-    "clusters first": replace(BARE, fixing=True, odd_sets=5, costly=-1, good_split=-1),
+    "defaults": Tactics(),
+    "memories of edges": replace(BARE, fixing=True, rank_ones=20, long_route=0, progress=0.0001),
+    "rough pricing": replace(BARE, fixing=True, rank_ones=5, rough=1e9, fine=0.9),
 }
 
 

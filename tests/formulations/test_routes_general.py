@@ -12,6 +12,7 @@ import pytest
 
 from routebound import solve, verify
 from routebound.formulations.routes import closing, program
+from routebound.formulations.routes.tactics import Tactics
 from routebound.solver import searching
 from tests import routing_brute as brute
 from tests.formulations.test_routes_exact import BARE
@@ -20,10 +21,10 @@ from tests.routing_cases import mix, problem_of
 SEEDS = int(os.environ.get("ROUTING_SEEDS", "200"))
 TACTICS = {
     "branching": BARE,
-    "arc fixing": replace(BARE, fixing=True, odd_sets=5),
-    "listing": replace(BARE, fixing=True, odd_sets=5, listing=10_000),
-    "mip": closing.Tactics(),
-    "with search": closing.Tactics(),
+    "arc fixing": replace(BARE, fixing=True, rank_ones=5),
+    "listing": replace(BARE, fixing=True, rank_ones=5, listing=10_000),
+    "mip": Tactics(),
+    "with search": Tactics(),
 }
 
 

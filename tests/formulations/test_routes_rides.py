@@ -14,10 +14,11 @@ from routebound.formulations.routes import closing, easier, formulation, program
 from routebound.formulations.routes.formulation import RouteFormulation
 from routebound.formulations.routes.leads import lead_of
 from routebound.formulations.routes.model import RouteModel
-from routebound.formulations.routes.rows import Crossing, branching_rows, flags, odd_set_row
+from routebound.formulations.routes.rows import Crossing, branching_rows, flags, rank_one_row
 from routebound.problems.evaluator import is_feasible_route
 from routebound.problems.plan import Route
 from routebound.problems.scoreboard import Scoreboard
+from routebound.separation.tallies import RankOne
 from routebound.solver import searching
 from tests import rides_brute as brute
 from tests.formulations.test_pricing import EXACT
@@ -90,7 +91,11 @@ def test_pricing_stays_exact_where_the_triangle_inequality_at_deliveries_breaks(
             for at in range(8 * (breaker in ("branching", "cuts"))):
                 members = rng.choice(range(1, SIZE), 4, replace=False).tolist()
                 arc = Crossing(flags(SIZE, members[:1]), flags(SIZE, members[1:2]))
-                odd = odd_set_row(SIZE, members[:3], members + [*range(5, SIZE)] * (seed % 2))
+                odd = rank_one_row(
+                    RankOne(
+                        tuple(members[:3]), (1, 1, 1), 2, (*members, *range(5, SIZE * (seed % 2)))
+                    )
+                )
                 cuts.append(odd if breaker == "cuts" else branching_rows((at,), arc, 0.5)[at % 2])
             values = np.array([20 * rng.random() * (1 if c.lower > 0 else -1) for c in cuts])
             earned = values @ built.routes.coefficients(cuts, routes) if cuts else 0.0

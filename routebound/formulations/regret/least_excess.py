@@ -17,7 +17,7 @@ from routebound.problems.plan import Route
 from routebound.problems.problem import RoutingProblem
 from routebound.separation.labelling.labeller import Labeller
 from routebound.separation.labelling.neighbourhoods import LARGEST, Neighbourhoods
-from routebound.separation.labelling.records import Prices, no_parities
+from routebound.separation.labelling.records import Prices
 from routebound.separation.labelling.sifting import thinned, varied
 from routebound.separation.labelling.task import Cycling, Rigour, Task, Unfinished
 
@@ -61,7 +61,7 @@ class ExcessPricer:
         prizes[0] = -self._rows.vehicle_price(duals, self._fleet)
         network, exact = self._network, stage == len(_ARCS_KEPT)
         earned = (prizes[network.tails] + prizes[network.heads]) / 2
-        prices = Prices(duals.cost_weight * self._excess - earned, 1.0, no_parities(len(network)))
+        prices = Prices(duals.cost_weight * self._excess - earned, 1.0)
         with clock.alarm() as stop:
             task = Task(network, self._neighbourhoods, prices, stop)
             if not exact:

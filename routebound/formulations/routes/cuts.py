@@ -1,6 +1,7 @@
 """The route LP's cut separators."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,13 @@ from routebound.engine import Cut, Solution
 from routebound.formulations.routes.limits import pairs_of
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.rows import (
-    OddSet,
     capacity_row,
     mixed_capacity_row,
-    odd_set_row,
+    rank_one_row,
 )
 from routebound.separation.capacity_sets import underserved_sets
-from routebound.separation.odd_sets import least_memory, odd_sets
+from routebound.separation.rank_one import Memory, Wish, violated_rank_ones
+from routebound.separation.tallies import RankOne
 from routebound.separation.walks import Walks
 
 _CAPACITY_CUTS = 40
@@ -108,30 +109,15 @@ class CapacityCuts:
         return [cuts[at] for at in np.argsort(-gaps)[:_MIXED_CUTS] if gaps[at] > _LEAST_VIOLATION]
 
 
-def odd_set_cuts(model: RouteModel, solution: Solution, most: int, limited: bool) -> list[Cut]:
-    """Violated rank-1 cuts. One on a set that the master has already gets a larger memory.
-
-    A pair's second stop is in no set, since its first stands for it, and in every memory, which
-    the dominance of pairs needs.
-    """
+def rank_one_cuts(model: RouteModel, solution: Solution, wish: Wish) -> list[Cut]:
+    """A pair's second stop is in no cut, since its first stands for it, and in every memory, which
+    the dominance of pairs needs."""
     used = [(route, amount) for route, amount in solution.support() if amount < 1 - INTEGRAL]
     if not used:
         return []
-    walks = model.walks([route for route, _ in used])
-    amounts = np.array([amount for _, amount in used])
-    known: dict[tuple[int, ...], set[int]] = {}
-    for cut in solution.duals.cuts:
-        if isinstance(cut.data, OddSet):
-            _, members, memory = cut.key  # type: ignore[misc]
-            known.setdefault(members, set()).update(memory)  # type: ignore[has-type]
-    per_client, seconds = max(2, 5 * most // model.size), pairs_of(model.rules)[1].tolist()
-    return [
-        odd_set_row(
-            model.size,
-            members,
-            least_memory(members, walks, known.get(members, set(seconds)))
-            if limited
-            else range(1, model.size),
-        )
-        for members in odd_sets(walks, amounts, model.size, most, per_client, seconds)
-    ]
+    if seconds := pairs_of(model.rules)[1].tolist():
+        memory = Memory.NODES if wish.memory == Memory.EDGES else wish.memory
+        wish = replace(wish, memory=memory, passed=seconds)
+    walks, amounts = model.walks([route for route, _ in used]), np.array([x for _, x in used])
+    known = (cut.data for cut in solution.duals.cuts if isinstance(cut.data, RankOne))
+    return list(map(rank_one_row, violated_rank_ones(walks, amounts, model.size, known, wish)))

@@ -12,6 +12,19 @@ _LEAST_NEW = 0.5
 """The share of a route's stops that no route before it may have taken."""
 
 
+def plan_in(model: RouteModel, solution: Solution) -> Plan:
+    """Routes that share no client, the most used first. With whole flows that is the solution
+    itself, but for ties between ways to reload."""
+    served: set[int] = set()
+    routes: list[Route] = []
+    for route, _ in sorted(solution.support(), key=lambda used: -used[1]):
+        clients = model.numbers(route)
+        if served.isdisjoint(clients) and model.is_simple(route):
+            served.update(clients)
+            routes.append(route)
+    return Plan(tuple(routes[: model.rules.most_routes]))
+
+
 def lead_of(model: RouteModel, solution: Solution) -> Plan:
     """Much used routes, each without the clients of those before. It may break any limit but
     those on the vehicles, and leave clients out."""

@@ -10,12 +10,13 @@ from routebound.base.arrays import Floats, Ints
 from routebound.engine import Column, Cut, Duals, LinearModel, cost_unit
 from routebound.formulations.routes import limits
 from routebound.formulations.routes.networks import is_reversible
-from routebound.formulations.routes.rows import are_by_trip, row_bits, row_weights
+from routebound.formulations.routes.rows import Packed, are_by_trip
 from routebound.problems.evaluator import drive, route_cost, route_faults
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.plan import Route, Schedule
 from routebound.problems.rules import Cap, Costs, Rules, folded
-from routebound.separation.walks import RowBits, Walks, arc_totals, count_rows
+from routebound.separation.tallies import NO_TALLIES, Tallies
+from routebound.separation.walks import Walks, arc_totals, count_rows
 
 
 def state_model(rules: Rules) -> Any:
@@ -93,7 +94,7 @@ class RouteModel:
         self._number = np.zeros(len(rules.ids), dtype=np.int64)
         self._number[rules.clients] = np.arange(1, self.size)
         self._row_of = dict(zip(rules.clients.tolist(), self.client_rows.tolist(), strict=True))
-        self._packed: tuple[tuple[Cut, ...], RowBits, Floats | None] | None = None
+        self._packed: Packed | None = None
 
     def column(self, route: Route, cost: float | None = None) -> Column:
         """As pricing sees it."""
@@ -147,15 +148,17 @@ class RouteModel:
         return np.append(duals.rows[self.fleet_rows[fleet]].sum(), duals.rows[self.client_rows])
 
     def coefficients(self, cuts: Sequence[Cut], routes: Sequence[Route]) -> Floats:
-        walks, (_, bits, weights) = self.walks(routes), self._pack(cuts)
-        counts = count_rows(walks, bits, len(cuts))
+        walks, packed = self.walks(routes), self._pack(cuts)
+        rows, weights = (packed.bits, packed.tallies, len(cuts)), packed.weights
+        counts = count_rows(walks, *rows)
         if self.rules.reload and (by_trip := are_by_trip(cuts)).any():
-            counts[by_trip] = count_rows(self.walks(routes, True), bits, len(cuts))[by_trip]
+            counts[by_trip] = count_rows(self.walks(routes, True), *rows)[by_trip]
         return counts if weights is None else counts * weights[:, walks.fleets]
 
     def earned(self, duals: Duals, fleet: int, tails: Ints, heads: Ints, layers: Ints) -> Floats:
         """By arc: what a route of this fleet earns from the cuts that count arcs."""
-        _, bits, weights = self._pack(duals.cuts)
+        packed = self._pack(duals.cuts)
+        bits, weights = packed.bits, packed.weights
         values = duals.of_cuts if weights is None else duals.of_cuts * weights[:, fleet]
         totals = arc_totals(bits, values, fleet, tails, heads)
         if len(via := np.flatnonzero(layers)):
@@ -165,14 +168,14 @@ class RouteModel:
             totals[via] += back + out - direct
         return totals
 
-    def _pack(self, cuts: Sequence[Cut]) -> tuple[tuple[Cut, ...], RowBits, Floats | None]:
-        packed, cuts, fleets = self._packed, tuple(cuts), len(self.rules.fleets)
-        if packed is None or packed[0] != cuts:
-            packed = self._packed = (
-                cuts,
-                row_bits(cuts, self.size, fleets),
-                row_weights(cuts, fleets),
-            )
+    def tallies(self, duals: Duals) -> Tallies:
+        """The rank-1 cuts whose duals charge a route."""
+        return self._pack(duals.cuts).table.charging(-duals.of_cuts) if duals.cuts else NO_TALLIES
+
+    def _pack(self, cuts: Sequence[Cut]) -> Packed:
+        packed, cuts = self._packed, tuple(cuts)
+        if packed is None or packed.cuts != cuts:
+            packed = self._packed = Packed(cuts, self.size, len(self.rules.fleets))
         return packed
 
 

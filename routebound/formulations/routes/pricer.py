@@ -12,19 +12,20 @@ from routebound.formulations.routes.families import Family, treats_alike
 from routebound.formulations.routes.limits import sums_of
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.networks import RouteNetwork, route_network
-from routebound.formulations.routes.rows import parities
 from routebound.problems.plan import Route
+from routebound.separation.labelling.inspection import Listed, cheapest, cost_paths
 from routebound.separation.labelling.labeller import Labeller
-from routebound.separation.labelling.listing import cost_paths
 from routebound.separation.labelling.neighbourhoods import Neighbourhoods
-from routebound.separation.labelling.records import Paths, Prices, no_parities
+from routebound.separation.labelling.network import Network
+from routebound.separation.labelling.records import Paths, Prices
 from routebound.separation.labelling.sifting import thinned, varied
 from routebound.separation.labelling.task import MOST_LABELS, Cycling, Rigour, Task, Unfinished
+from routebound.separation.tallies import NO_TALLIES
 
 _WANTED = 60
 _CANDIDATES = 1200
 """The columns are a varied choice among this many of the best routes."""
-_HEURISTICS = ((8, Rigour.COST, 4), (24, Rigour.MEMORY, 12), (None, Rigour.EXACT, 64))
+_HEURISTICS = ((8, Rigour.COST, 4), (8, Rigour.EXACT, 24), (None, Rigour.EXACT, 64))
 """For each stage before the exact one: the arcs kept at a node, what dominance compares, and the
 beam. The last is exact too, whenever its beam is wide enough."""
 _HEAVY = 30_000
@@ -39,7 +40,7 @@ class Space:
 
     routes: RouteNetwork
     neighbourhoods: Neighbourhoods
-    listed: Paths | None = None
+    listed: Listed | None = None
 
 
 class FleetPricer:
@@ -60,13 +61,26 @@ class FleetPricer:
         """The labels that the latest exact search made."""
         self.served = np.zeros(model.size, dtype=bool)
         """Clients to leave out, during a dive."""
+        self._proved: tuple[Duals, Space, Priced] | None = None
+        self._useful = np.zeros((model.size, model.size), dtype=bool)
+        """[tail, head]: the arcs of all good routes so far."""
         self._model, self._fleet = model, fleet
         self._has_slope = np.array([own.waiting is not None for own in sums_of(rules)], dtype=float)
         self._nodes = np.append(rules.fleets[fleet].depot, rules.clients)
 
     def price(self, duals: Duals, stage: int, clock: Clock) -> Priced:
+        if self._proved and self._proved[:2] == (duals, self.space):
+            return self._proved[2]
+        priced = self._price(duals, stage, clock)
+        if priced.limit is not None and not self.served.any():
+            self._proved = duals, self.space, priced
+        return priced
+
+    def _price(self, duals: Duals, stage: int, clock: Clock) -> Priced:
         if self.space.listed is not None:
-            return self._inspect(self.space.listed, self.prices(duals))
+            if 0 < stage < len(_HEURISTICS):
+                stage = len(_HEURISTICS)
+            return self._inspect(self.space.listed, self.prices(duals), stage)
         if self.work < (_HEAVY if stage == len(_HEURISTICS) - 1 else _CHEAP):
             stage = len(_HEURISTICS)
         with clock.alarm() as stop:
@@ -74,18 +88,19 @@ class FleetPricer:
                 with suppress(Unfinished):
                     return self._with_family(self.family, duals, stage, stop)
                 self.family = None  # its own search has ways out
-            task = _at_stage(self.task(self.prices(duals), stop), stage)
+            task = self._at_stage(self.task(self.prices(duals), stop), stage)
             paths = self._search(task)
             exact = _is_exact(stage, self.labeller) if paths else stage == len(_HEURISTICS)
             if exact:
                 self.work = self.labeller.labels_made if paths else np.inf
             if paths is None:
                 return Priced(limit=self._weaker_limit(task) if exact else None)
+        self._note(task.network, paths)
         columns = self.columns(varied(task.network, paths, _WANTED))
         return Priced(columns, float(paths.costs.min(initial=0.0)) if exact else None)
 
     def prices(self, duals: Duals) -> Prices:
-        """The reduced costs of the arcs, and the charges of the odd sets."""
+        """The reduced costs of the arcs, and the charges of the rank-1 cuts."""
         return self._prices(duals, self._fleet, self.space.routes)
 
     def _prices(self, duals: Duals, fleet: int, routes: RouteNetwork) -> Prices:
@@ -102,12 +117,24 @@ class FleetPricer:
             earned = model.earned(duals, fleet, *ends, routes.network.layer)
             arcs -= (earned + earned[routes.network.mirrored]) / 2
         rate = float(weights @ self._has_slope)
-        return Prices(arcs, rate, parities(duals.cuts, duals.of_cuts, model.size))
+        return Prices(arcs, rate, model.tallies(duals))
 
     def task(self, prices: Prices, stop: np.ndarray, threshold: float = 0.0) -> Task:
         network, neighbourhoods = self.space.routes.network, self.space.neighbourhoods
         task = Task(network, neighbourhoods, prices, stop, threshold, most_labels=self.most_labels)
         return replace(task, threads=self.threads) if self.work > _CHEAP else task
+
+    def nearly(self, duals: Duals, threshold: float, most: int, clock: Clock) -> list[Column]:
+        """A varied choice of the routes whose reduced cost is below a threshold."""
+        network, prices = self.space.routes.network, self.prices(duals)
+        if listed := self.space.listed:
+            paths = listed.likely._replace(costs=cost_paths(network, prices, listed.likely))
+            return self.columns(cheapest(paths, most))
+        with clock.alarm() as stop, suppress(Unfinished):
+            task = self._at_stage(self.task(prices, stop, threshold), len(_HEURISTICS) - 1)
+            paths = self.labeller.cheapest(task, 6 * most)
+            return self.columns(varied(network, paths, most, 2 * paths.costs.max(initial=0.0)))
+        return []
 
     def columns(self, paths: Paths) -> list[Column]:
         return self._columns(paths, self.space.routes)
@@ -122,7 +149,7 @@ class FleetPricer:
 
         def ask() -> Task:
             task = self.task(self._prices(duals, family.largest, routes), stop)
-            return _at_stage(replace(task, network=routes.network), stage)
+            return self._at_stage(replace(task, network=routes.network), stage)
 
         own, largest = (model.rules.costs.tariff(fleet).fixed for fleet in pair)
         earned, by_largest = (model.prizes(duals, fleet)[0] for fleet in pair)
@@ -138,7 +165,7 @@ class FleetPricer:
 
     def _columns(self, paths: Paths, routes: RouteNetwork, extra: float = 0.0) -> list[Column]:
         network, starts = routes.network, paths.starts.tolist()
-        true_prices = Prices(routes.costs, float(self._has_slope[0]), no_parities(len(network)))
+        true_prices = Prices(routes.costs, float(self._has_slope[0]))
         costs: Floats = extra + cost_paths(network, true_prices, paths)
         visits = self._nodes[network.heads[paths.arcs]].tolist()
         layers, places = (
@@ -169,21 +196,23 @@ class FleetPricer:
             except Unfinished:
                 return None
 
-    def _inspect(self, listed: Paths, prices: Prices) -> Priced:
+    def _inspect(self, listed: Listed, prices: Prices, stage: int) -> Priced:
         network = self.space.routes.network
-        costs = cost_paths(network, prices, listed)
-        best = np.flatnonzero(costs < 0)
-        if len(best) > _CANDIDATES:
-            best = best[np.argpartition(costs[best], _CANDIDATES)[:_CANDIDATES]]
-        paths = varied(network, listed._replace(costs=costs).select(best), _WANTED)
-        return Priced(self.columns(paths), float(costs.min(initial=0.0)))
+        if is_exact := stage == len(_HEURISTICS) or listed.likely is listed.paths:
+            listed = listed.priced(network, prices)
+            self.space = replace(self.space, listed=listed)
+            paths = listed.likely
+        else:
+            paths = listed.likely._replace(costs=cost_paths(network, prices, listed.likely, 0.0))
+        columns = self.columns(varied(network, cheapest(paths, _CANDIDATES, 0.0), _WANTED))
+        return Priced(columns, float(paths.costs.min(initial=0.0)) if is_exact else None)
 
     def _weaker_limit(self, task: Task) -> float:
         """When the labels outgrow their cap: forget the charges and most of the memory, or else
         let each node be entered by its cheapest arc."""
         network = task.network
         forgetful = Neighbourhoods(tuple(own[:3] for own in task.neighbourhoods.members))
-        prices = task.prices._replace(parities=no_parities(len(network)))
+        prices = task.prices._replace(tallies=NO_TALLIES)
         cheapest = np.zeros(len(network))
         np.minimum.at(cheapest, network.heads, prices.arcs)
         try:
@@ -194,15 +223,19 @@ class FleetPricer:
             return float(cheapest.sum())
         return max(float(cheapest.sum()), float(paths.costs.min(initial=0.0)))
 
+    def _note(self, network: Network, paths: Paths) -> None:
+        ends = network.tails[paths.arcs], network.heads[paths.arcs]
+        self._useful[ends] = self._useful[ends[:: -1 if network.symmetric else 1]] = True
 
-def _at_stage(task: Task, stage: int) -> Task:
-    if stage == len(_HEURISTICS):
-        return task
-    keep, rigour, beam = _HEURISTICS[stage]
-    prices = thinned(task.network, task.prices, keep) if keep else task.prices
-    return replace(
-        task, prices=prices, rigour=rigour, beam=beam, threads=task.threads if stage else 1
-    )
+    def _at_stage(self, task: Task, stage: int) -> Task:
+        if stage == len(_HEURISTICS):
+            return task
+        (keep, rigour, beam), network, prices = _HEURISTICS[stage], task.network, task.prices
+        if keep:
+            also = stage > 0 and self._useful[network.tails, network.heads]
+            prices = thinned(network, prices, keep, also)
+        threads = task.threads if stage else 1
+        return replace(task, prices=prices, rigour=rigour, beam=beam, threads=threads)
 
 
 def _is_exact(stage: int, labeller: Labeller) -> bool:

@@ -20,6 +20,7 @@ from routebound.problems.rules import Rules
 from routebound.separation.labelling.neighbourhoods import LARGEST, Neighbourhoods
 
 NEIGHBOURS = 8
+_PLENTY = 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -27,8 +28,20 @@ class RouteProgram(Program):
     routes: RouteModel
     pricers: Sequence[FleetPricer]
 
+    @property
+    def work(self) -> float:
+        """The most labels that a pricer's latest exact search made."""
+        return max(pricer.work for pricer in self.pricers)
+
     def plan_columns(self, plan: Plan | None) -> list[Column]:
         return [self.routes.column(route) for route in (plan.routes if plan else ()) if route.stops]
+
+    def twin(self) -> "RouteProgram":
+        """The same LP, with pricers that another thread can use meanwhile."""
+        other = route_program(self.routes.rules, bool(self.separators))
+        for own, new in zip(self.pricers, other.pricers, strict=True):
+            new.space, new.work, new.threads, new.family = own.space, own.work, own.threads, None
+        return other
 
     def forbid_cycles(self, routes: Iterable[Route], largest: int = LARGEST) -> bool:
         """Grow the neighbourhoods against these routes. Returns whether any grew."""
@@ -85,6 +98,7 @@ def route_program(rules: Rules, cuts: bool, threads: int = 1) -> RouteProgram:
         unit=unit,
         whole=rules.whole_costs,
         penalty=10 * (dearest or 1.0) / unit,
+        plenty=_PLENTY,
         describe=describe,
         restore=restore,
     )

@@ -15,7 +15,9 @@ from routebound.engine.pricing import price
 from routebound.formulations.routes.branching import constrains_order
 from routebound.formulations.routes.pricer import FleetPricer, Space
 from routebound.formulations.routes.program import RouteProgram
-from routebound.separation.labelling.listing import Merging, cost_paths, list_paths
+from routebound.formulations.routes.tactics import Tactics
+from routebound.separation.labelling.inspection import Listed
+from routebound.separation.labelling.listing import Merging, Quest, list_between, list_one_way
 from routebound.separation.labelling.task import Unfinished
 
 _TINY = 10
@@ -27,10 +29,10 @@ def reduce_routes(
     program: RouteProgram,
     duals: Duals,
     cutoff: float,
-    most_listed: int,
+    tactics: Tactics,
     clock: Clock,
 ) -> None:
-    """Remove arcs, and list the routes that are left if that takes at most `most_listed` labels.
+    """Remove arcs, and list the routes that are left if the tactics allow so many.
 
     A plan costs at least the Lagrangian bound plus the reduced cost of any one of its routes.
     """
@@ -41,15 +43,18 @@ def reduce_routes(
         return
     merging = Merging.DEARER if any(map(constrains_order, generation.master.cuts)) else Merging.TIES
     merging = merging if program.routes.is_exact else Merging.NONE
+    share = min(len(program.pricers), 4)
+    quest = Quest(np.zeros(0), merging, tactics.halves // share, tactics.listing // share)
 
     def reduce(pricer: FleetPricer) -> None:
-        network = pricer.space.routes.network
-        if pricer.space.listed is not None:
-            _shorten_list(pricer, duals, threshold)
+        space, network = pricer.space, pricer.space.routes.network
+        if space.listed is not None:
+            listed = space.listed.below(network, pricer.prices(duals), threshold)
+            pricer.space = replace(space, listed=listed)
         elif network.reversible and not network.pairs:
-            _narrow(pricer, duals, threshold, most_listed, merging, clock)
+            _narrow(pricer, duals, threshold, quest, clock)
         elif network.reversible or (merging == Merging.NONE and program.routes.size <= _TINY):
-            _only_list(pricer, duals, threshold, most_listed, merging, clock)
+            _only_list(pricer, duals, threshold, quest, clock)
 
     mapped(reduce, program.pricers, generation.threads)
     master, is_simple = generation.master, program.routes.is_simple
@@ -64,47 +69,39 @@ def reduce_routes(
 def listed_routes(program: RouteProgram) -> float:
     """How many routes are left; infinity until every fleet's are listed."""
     lists = [pricer.space.listed for pricer in program.pricers]
-    return sum(math.inf if paths is None else len(paths.costs) for paths in lists)
-
-
-def _shorten_list(pricer: FleetPricer, duals: Duals, threshold: float) -> None:
-    space = pricer.space
-    assert space.listed is not None
-    costs = cost_paths(space.routes.network, pricer.prices(duals), space.listed)
-    pricer.space = replace(space, listed=space.listed.select(np.flatnonzero(costs < threshold)))
+    return sum(math.inf if listed is None else len(listed) for listed in lists)
 
 
 def _narrow(
-    pricer: FleetPricer, duals: Duals, threshold: float, most: int, merging: Merging, clock: Clock
+    pricer: FleetPricer, duals: Duals, threshold: float, quest: Quest, clock: Clock
 ) -> None:
-    with clock.alarm() as stop:
-        try:
-            margins, ahead = pricer.labeller.margins(
-                pricer.task(pricer.prices(duals), stop, threshold)
-            )
-            routes = pricer.space.routes.narrowed(margins)
-            pricer.space = Space(routes, pricer.space.neighbourhoods)
-            if most:
-                task = pricer.task(pricer.prices(duals), stop, threshold)
-                listed = list_paths(task, ahead, routes.costs, merging, most)
-                pricer.space = replace(pricer.space, listed=listed)
-        except Unfinished:
-            return
+    labeller = pricer.labeller
+    with clock.alarm() as stop, suppress(Unfinished):
+        margins, labels = labeller.margins(pricer.task(pricer.prices(duals), stop, threshold))
+        routes = pricer.space.routes.narrowed(margins)
+        pricer.space = Space(routes, pricer.space.neighbourhoods)
+        if quest.most_paths:
+            task = pricer.task(pricer.prices(duals), stop, threshold)
+            quest = quest._replace(true_costs=routes.costs)
+            if routes.network.is_one_way:
+                paths = list_one_way(task, quest, False, labels[1])
+            else:
+                paths = list_between(task, quest, labels, labeller.middle_of(routes.network))
+            pricer.space = replace(pricer.space, listed=Listed.of(paths))
 
 
 def _only_list(
-    pricer: FleetPricer, duals: Duals, threshold: float, most: int, merging: Merging, clock: Clock
+    pricer: FleetPricer, duals: Duals, threshold: float, quest: Quest, clock: Clock
 ) -> None:
     """With pairs no arc is removed, since their dominance needs every shortcut."""
     with clock.alarm() as stop, suppress(Unfinished):
-        labeller, costs = pricer.labeller, pricer.space.routes.costs
-        network = pricer.space.routes.network
-        backward = not network.sloped  # against the direction that the cuts' memories suit
+        labeller, routes = pricer.labeller, pricer.space.routes
+        backward = not routes.network.sloped  # against the direction that the cuts' memories suit
         task = pricer.task(pricer.prices(duals), stop, threshold).with_pairs(not backward)
-        if most:
-            is_bounded = network.reversible
+        if quest.most_paths:
+            is_bounded = routes.network.reversible
             ahead = (
                 labeller.label(task, not backward) if is_bounded else labeller.no_completion(task)
             )
-            listed = list_paths(task, ahead, costs, merging, most, backward)
-            pricer.space = replace(pricer.space, listed=listed)
+            paths = list_one_way(task, quest._replace(true_costs=routes.costs), backward, ahead)
+            pricer.space = replace(pricer.space, listed=Listed.of(paths))

@@ -5,6 +5,7 @@ Clients count from 1 here, and 0 is a route's two ends.
 
 import math
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +13,8 @@ import numpy as np
 from routebound.base.arrays import Bools, Floats
 from routebound.engine import Cut
 from routebound.separation.capacity_sets import routes_needed
-from routebound.separation.labelling.records import Parities
-from routebound.separation.walks import RowBits, pack
+from routebound.separation.tallies import RankOne, Table, Tallies, pack
+from routebound.separation.walks import RowBits
 
 
 class Crossing(NamedTuple):
@@ -26,13 +27,6 @@ class Crossing(NamedTuple):
     """By fleet: what each of its arcs counts, if not 1."""
     by_trip: bool = False
     """Whether a reload counts as a call at node 0."""
-
-
-class OddSet(NamedTuple):
-    """Counts every second visit to the members, forgetting outside the memory."""
-
-    members: Bools
-    memory: Bools
 
 
 def capacity_row(members: Collection[int], shares: Floats) -> Cut:
@@ -57,22 +51,12 @@ def mixed_capacity_row(
     return Cut(key, lower=needed, data=Crossing(~inside, inside, None, weights, True))
 
 
-def row_weights(cuts: Sequence[Cut], fleets: int) -> Floats | None:
-    """[cut, fleet]: what an arc counts. None if that is always 1."""
-    weights = [getattr(cut.data, "weights", None) for cut in cuts]
-    if all(own is None for own in weights):
-        return None
-    return np.array([np.ones(fleets) if own is None else own for own in weights])
-
-
 def are_by_trip(cuts: Sequence[Cut]) -> Bools:
     return np.array([getattr(cut.data, "by_trip", False) for cut in cuts], dtype=bool)
 
 
-def odd_set_row(size: int, members: Collection[int], memory: Collection[int]) -> Cut:
-    key = ("odd set", tuple(sorted(members)), tuple(sorted(memory)))
-    data = OddSet(flags(size, members), flags(size, memory))
-    return Cut(key, upper=len(members) // 2, data=data)
+def rank_one_row(cut: RankOne) -> Cut:
+    return Cut(("rank one", *cut), upper=cut.most, data=cut)
 
 
 def branching_rows(name: tuple[Any, ...], crossing: Crossing, value: float) -> tuple[Cut, Cut]:
@@ -90,22 +74,34 @@ def flags(size: int, members: Collection[int]) -> Bools:
     return chosen
 
 
-def row_bits(cuts: Sequence[Cut], size: int, fleets: int) -> RowBits:
+class Packed:
+    """Some rows in the forms that the kernels read."""
+
+    def __init__(self, cuts: tuple[Cut, ...], size: int, fleets: int) -> None:
+        self.cuts = cuts
+        self.bits = _row_bits(cuts, size, fleets)
+        self.weights = _row_weights(cuts, fleets)
+        self.table = Table([c.data if isinstance(c.data, RankOne) else None for c in cuts], size)
+
+    @cached_property
+    def tallies(self) -> Tallies:
+        """With a bit for every row."""
+        return self.table.packed(np.arange(len(self.cuts)), np.zeros(0))
+
+
+def _row_bits(cuts: Sequence[Cut], size: int, fleets: int) -> RowBits:
     by_fleet = np.zeros((len(cuts), fleets), dtype=bool)
-    by_node = np.zeros((4, len(cuts), size), dtype=bool)
+    by_node = np.zeros((2, len(cuts), size), dtype=bool)
     for position, cut in enumerate(cuts):
-        data = cut.data
-        if isinstance(data, Crossing):
+        if isinstance(data := cut.data, Crossing):
             by_fleet[position, slice(None) if data.fleet is None else data.fleet] = True
             by_node[0, position], by_node[1, position] = data.tails, data.heads
-        elif isinstance(data, OddSet):
-            by_node[2, position], by_node[3, position] = data
     return RowBits(pack(by_fleet), *map(pack, by_node))
 
 
-def parities(cuts: Sequence[Cut], duals: Floats, size: int) -> Parities:
-    """The odd sets whose duals charge a route, the dearest first."""
-    order = np.argsort(duals, kind="stable")[: np.count_nonzero(duals < 0)].tolist()
-    charged = [position for position in order if isinstance(cuts[position].data, OddSet)]
-    sets = np.array([cuts[position].data for position in charged], dtype=bool).reshape(-1, 2, size)
-    return Parities(-duals[charged], pack(sets[:, 0]), pack(sets[:, 1]))
+def _row_weights(cuts: Sequence[Cut], fleets: int) -> Floats | None:
+    """[cut, fleet]: what an arc counts. None if that is always 1."""
+    weights = [getattr(cut.data, "weights", None) for cut in cuts]
+    if all(own is None for own in weights):
+        return None
+    return np.array([np.ones(fleets) if own is None else own for own in weights])

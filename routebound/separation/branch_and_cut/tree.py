@@ -18,7 +18,7 @@ from routebound.separation.branch_and_cut.steps import in_steps
 from routebound.separation.heuristic import good_paths
 from routebound.separation.oracle import Path
 
-_TRIALS = 6
+_TRIALS = 24
 _SEARCH_STEPS = 60
 _KEPT_EDGES = 3
 """For each node."""
@@ -35,7 +35,7 @@ class PathExplorer(Explorer):
         offer: Callable[[Path], object],
         clock: Clock,
     ) -> None:
-        super().__init__(generation, in_steps(incumbent, lp.graph.prizes, lp.constant))
+        super().__init__(generation, in_steps(incumbent, lp.graph.prizes, lp.constant), _TRIALS)
         self._lp, self._offer, self._clock = lp, offer, clock.within()
         self._nodes_left = math.inf
 
@@ -43,7 +43,7 @@ class PathExplorer(Explorer):
         """Search until the incumbent is proved best among the paths with a stop."""
         self._nodes_left = most_nodes
         self.generation.master.add_cuts([self._lp.rows.visit(0, 1)])
-        return branch(self, bound, self._clock, _TRIALS)
+        return branch(self, bound, self._clock)
 
     def solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
         cutoff = self.incumbent.cutoff
@@ -116,4 +116,4 @@ def follow(lp: CutProgram, solution: Solution) -> list[int]:
 def _most_fractional(values: Floats, weights: Floats | float) -> list[int]:
     doubt = np.minimum(values, 1 - values)
     order = np.argsort(-doubt * weights, kind="stable")
-    return order[doubt[order] > INTEGRAL][: 4 * _TRIALS].tolist()
+    return order[doubt[order] > INTEGRAL][:_TRIALS].tolist()

@@ -21,29 +21,27 @@ from routebound.separation.labelling.records import (
     Extras,
     Graph,
     Memory,
-    Parities,
     Prices,
     Store,
 )
 from routebound.separation.labelling.signs import (
     FIELD,
     LANES,
-    MARKS,
-    MEMORY_SHIFT,
-    PAIR_SHIFT,
     may_be_above,
     may_be_below,
 )
 from routebound.separation.labelling.steps import (
     can_close,
-    charge,
-    charges,
+    carry,
     holds_least,
     keeps_pairs,
     owes_less,
+    remembered,
     set_out,
+    sign_of,
     spend,
 )
+from routebound.separation.tallies import Tallies, charges, larger
 
 _ONE = np.uint64(1)
 _BATCH = 0
@@ -115,7 +113,7 @@ def extend(
                     return STOPPED if stop[0] else FULL, count
                 store.unseen[node] = count
                 status, count = _settle(
-                    graph, prices.parities, scope, extras, store, node, level, count
+                    graph, prices.tallies, scope, extras, store, node, level, count
                 )
                 if status != DONE:
                     return status, count
@@ -184,7 +182,7 @@ def _pull(
 ) -> bool:
     """Gather the undominated extensions that reach `node` between two amounts, along arcs below
     some use: those three are the `span`. False if room or time runs out."""
-    labels, parities, (bottom, top, longest) = store.labels, prices.parities, span
+    labels, tallies, (bottom, top, longest) = store.labels, prices.tallies, span
     spare, mark, per_amount = _first_spare(store), store.unseen[node], 1.0 / graph.width
     store.sizes[_BATCH] = 0
     earliest, reach, demand = graph.earliest[node], scope.reach[node], graph.demand[node]
@@ -232,43 +230,26 @@ def _pull(
                 if not spend(extras, store.held, source, arc.id, node, amount, spare):
                     continue
                 new = labels[spare]
-                new.cost = cost + charge(parities, store.states, source, node, spare)
+                new.cost = cost + carry(
+                    tallies, extras, store.states, source, arc.tail, node, spare
+                )
                 new.amount, new.load = amount, load
-                new.memory = _remembered(memory, old.memory, arc.tail, node)
-                new.sign = _sign(graph, extras, store, spare)
-                if _is_dominated(parities, scope, extras, store, stair, node, spare):
+                new.memory = _ONE | remembered(memory, old.memory, arc.tail, node)
+                new.sign = sign_of(graph, extras, new, store.states, store.held, spare)
+                if _is_dominated(tallies, scope, extras, store, stair, node, spare):
                     continue
                 if not can_close(extras, store.states, spare, node, amount):
                     continue
                 new.node, new.parent, new.arc, new.depth = node, source, arc.id, old.depth + 1
-                has_room = _insert(parities, scope, extras, store, _BATCH, spare)
+                has_room = _insert(tallies, scope, extras, store, _BATCH, spare)
                 if not has_room or spare + 1 == len(labels):
                     return False
                 if store.sizes[_BATCH] > scope.beam:
                     store.sizes[_BATCH], store.overflowed[0] = scope.beam, True
-                ceiling = _ceiling(parities, scope, extras, store, spare)
+                ceiling = _ceiling(tallies, scope, extras, store, spare)
                 recent = ceiling if ceiling.cost < recent.cost else recent
                 spare += 1
     return True
-
-
-@inlined
-def _sign(graph: Graph, extras: Extras | None, store: Store, label: int) -> np.uint64:
-    new = store.labels[label]
-    marks = int(new.amount * graph.amount_marks) | int(new.load * graph.load_marks) << FIELD
-    if extras is not None:
-        for field in range(min(2, len(extras.limit))):
-            at = len(extras.limit) - 1 - field
-            own = (store.held[label, at] - extras.floor[at]) * extras.marks[at]
-            marks |= int(min(max(own, 0.0), MARKS)) << FIELD * (2 + field)
-        if len(extras.unskippable):
-            folded = np.uint64(0)
-            for word in range(len(extras.unskippable)):
-                folded |= store.states[label, store.states.shape[1] - 1 - word]
-            folded |= folded << np.uint64(32)
-            folded = (folded | folded << np.uint64(16)) >> PAIR_SHIFT << PAIR_SHIFT
-            return np.uint64(marks) | (new.memory & np.uint64(255)) << MEMORY_SHIFT | folded
-    return np.uint64(marks) | new.memory << MEMORY_SHIFT
 
 
 @inlined
@@ -279,7 +260,7 @@ def _bucket(graph: Graph, scope: Scope, amount: float) -> int:
 @inlined
 def _settle(
     graph: Graph,
-    parities: Parities,
+    tallies: Tallies,
     scope: Scope,
     extras: Extras | None,
     store: Store,
@@ -306,8 +287,8 @@ def _settle(
             for resource in range(len(extras.limit)):
                 store.held[count, resource] = store.held[batch[rank], resource]
         _file(graph, store, level, count)
-        _lower_stairs(graph, store, node, _ceiling(parities, scope, extras, store, count))
-        if not _insert(parities, scope, extras, store, node, count):
+        _lower_stairs(graph, store, node, _ceiling(tallies, scope, extras, store, count))
+        if not _insert(tallies, scope, extras, store, node, count):
             return FULL, count
         count += 1
         if labels[count - 1].depth > scope.deepest:
@@ -317,7 +298,7 @@ def _settle(
 
 @inlined
 def _ceiling(
-    parities: Parities, scope: Scope, extras: Extras | None, store: Store, at: int
+    tallies: Tallies, scope: Scope, extras: Extras | None, store: Store, at: int
 ) -> _Ceiling:
     """Its cost is infinite if the label is none."""
     label = store.labels[at]
@@ -327,7 +308,7 @@ def _ceiling(
         return _Ceiling(np.inf, 0.0, 0.0)
     cost = label.cost
     for word in range(scope.compared_words):
-        cost += charges(parities, word, store.states[at, word])
+        cost += charges(tallies, word, store.states[at, 2 * word] | store.states[at, 2 * word + 1])
     return _Ceiling(cost, label.amount - scope.grain, label.load - scope.load_grain)
 
 
@@ -354,17 +335,8 @@ def _first_spare(store: Store) -> int:
 
 
 @inlined
-def _remembered(memory: Memory, bits: np.uint64, tail: int, head: int) -> np.uint64:
-    kept, bits = _ONE, bits & memory.shared[head, tail]
-    while bits:
-        kept |= memory.bit_of[head, memory.members[tail, trailing_zeros(bits)]]
-        bits &= bits - _ONE
-    return kept
-
-
-@inlined
 def _outweighs(
-    parities: Parities, scope: Scope, extras: Extras | None, store: Store, better: int, worse: int
+    tallies: Tallies, scope: Scope, extras: Extras | None, store: Store, better: int, worse: int
 ) -> bool:
     """Whether `better` is as good in resources, and in cost after the charges only it may meet."""
     first, second = store.labels[better], store.labels[worse]
@@ -378,9 +350,9 @@ def _outweighs(
         return False
     lead = second.cost - first.cost
     for word in range(scope.compared_words):
-        risks = store.states[better, word] & ~store.states[worse, word]
+        risks = larger(store.states, better, worse, word)
         while risks:
-            lead -= parities.charge[64 * word + np.int64(trailing_zeros(risks))]
+            lead -= tallies.charge[np.uint64(64 * word) + np.uint64(trailing_zeros(risks))]
             if lead < 0.0:
                 return False
             risks &= risks - _ONE
@@ -389,19 +361,19 @@ def _outweighs(
 
 @inlined
 def _dominates(
-    parities: Parities, scope: Scope, extras: Extras | None, store: Store, better: int, worse: int
+    tallies: Tallies, scope: Scope, extras: Extras | None, store: Store, better: int, worse: int
 ) -> bool:
     first, second = store.labels[better], store.labels[worse]
     if (first.cost > second.cost) | (first.amount > second.amount + scope.grain):
         return False
     if first.memory & ~second.memory & scope.compared_memory:
         return False
-    return _outweighs(parities, scope, extras, store, better, worse)
+    return _outweighs(tallies, scope, extras, store, better, worse)
 
 
 @inlined
 def _is_dominated(
-    parities: Parities,
+    tallies: Tallies,
     scope: Scope,
     extras: Extras | None,
     store: Store,
@@ -409,11 +381,11 @@ def _is_dominated(
     node: int,
     label: int,
 ) -> bool:
-    if stair.victor >= 0 and _dominates(parities, scope, extras, store, stair.victor, label):
+    if stair.victor >= 0 and _dominates(tallies, scope, extras, store, stair.victor, label):
         return True
-    if _victor(parities, scope, extras, store, _BATCH, label) >= 0:
+    if _victor(tallies, scope, extras, store, _BATCH, label) >= 0:
         return True
-    victor = _victor(parities, scope, extras, store, node, label)
+    victor = _victor(tallies, scope, extras, store, node, label)
     if victor >= 0:
         stair.victor = victor
     return victor >= 0
@@ -421,7 +393,7 @@ def _is_dominated(
 
 @inlined
 def _victor(
-    parities: Parities, scope: Scope, extras: Extras | None, store: Store, row: int, label: int
+    tallies: Tallies, scope: Scope, extras: Extras | None, store: Store, row: int, label: int
 ) -> int:
     """A label in a front that dominates this one, or -1."""
     new, size, signs = store.labels[label], store.sizes[row], store.front_signs[row]
@@ -434,14 +406,14 @@ def _victor(
             rank, lanes = first + np.int64(trailing_zeros(lanes)), lanes & lanes - _ONE
             if rank >= size or store.front_costs[row, rank] > new.cost:
                 return -1
-            if _dominates(parities, scope, extras, store, store.fronts[row, rank], label):
+            if _dominates(tallies, scope, extras, store, store.fronts[row, rank], label):
                 return store.fronts[row, rank]
     return -1
 
 
 @inlined
 def _insert(
-    parities: Parities, scope: Scope, extras: Extras | None, store: Store, row: int, label: int
+    tallies: Tallies, scope: Scope, extras: Extras | None, store: Store, row: int, label: int
 ) -> bool:
     """Put a label into a front, and take out those that it makes useless. False if it is full."""
     front, costs, signs = store.fronts[row], store.front_costs[row], store.front_signs[row]
@@ -449,7 +421,7 @@ def _insert(
     while place < beyond:
         middle = (place + beyond) >> 1
         place, beyond = (middle + 1, beyond) if costs[middle] < new.cost else (place, middle)
-    size = _weed(parities, scope, extras, store, row, label, place)
+    size = _weed(tallies, scope, extras, store, row, label, place)
     if size == len(front):
         return False
     _shift(front, place, size)
@@ -469,7 +441,7 @@ def _shift(values: np.ndarray, first: int, last: int) -> None:
 
 @inlined
 def _weed(
-    parities: Parities,
+    tallies: Tallies,
     scope: Scope,
     extras: Extras | None,
     store: Store,
@@ -495,7 +467,7 @@ def _weed(
             old = store.labels[front[rank]]
             if needed & ~old.memory or (row == _BATCH and new.amount > old.amount + scope.grain):
                 continue
-            if _outweighs(parities, scope, extras, store, label, front[rank]):
+            if _outweighs(tallies, scope, extras, store, label, front[rank]):
                 old.outdone, front[rank], kept = new.amount <= old.amount, -1, min(kept, rank)
     for later in range(kept, size):
         front[kept], costs[kept], signs[kept] = front[later], costs[later], signs[later]

@@ -8,15 +8,16 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.threads import mapped
 from routebound.separation.labelling.extend import Scope, extend
-from routebound.separation.labelling.join import MATCH, fill_index, join, trace
+from routebound.separation.labelling.indexing import index_of, sink_of, traced
+from routebound.separation.labelling.join import join
 from routebound.separation.labelling.network import Network
 from routebound.separation.labelling.records import (
     CELL,
     CYCLING,
     DONE,
-    ENTRY,
     FULL,
     LABEL,
+    MATCH,
     STAIR,
     STAIRS,
     Graph,
@@ -30,7 +31,6 @@ from routebound.separation.labelling.task import Cycling, Rigour, Task, Unfinish
 _MOST_FRONT_ENTRIES = 1 << 24
 _LONGEST_FRONT = 1 << 14
 """Settling a batch is quadratic in this, and cannot be stopped."""
-_BUCKETS = 64
 _ALL_BITS = np.uint64(2**64 - 1)
 
 
@@ -57,6 +57,8 @@ class Labeller:
     def __init__(self) -> None:
         self.labels_made = 0
         """By the latest search, in both directions: a measure of its work."""
+        self.effort = 0
+        """The labels of all searches."""
         self.overflowed = False
         """Whether its beam left any out."""
         self._stores: dict[bool, Store] = {}
@@ -78,7 +80,7 @@ class Labeller:
     def halves(self, task: Task) -> Halves:
         """For a network that is not one way."""
         network, self.labels_made, self.overflowed = task.network, 0, False
-        middle = self._middle_of(network)
+        middle = self.middle_of(network)
         if network.symmetric:
             near = self.label(task, False, middle)
             return Halves(near, near, middle)
@@ -100,7 +102,7 @@ class Labeller:
         the cost of completing a path.
         """
         graph, last = task.graph(backward), task.last(backward)
-        size, words = task.prices.parities.counts.shape
+        size, words = len(task.network), task.words
         scope = Scope(
             last if reach is None else np.minimum(reach, last),
             ahead.least if ahead else np.full((size, 1), -np.inf),
@@ -108,7 +110,7 @@ class Labeller:
             float(task.threshold),
             np.uint64(0) if task.rigour == Rigour.COST else _ALL_BITS,
             compared_sign(task.rigour != Rigour.COST, task.network.pairs is not None),
-            words - len(task.unskippable) if task.rigour == Rigour.EXACT else 0,
+            len(task.prices.tallies.thirds) if task.rigour == Rigour.EXACT else 0,
             0.0 if graph.layered else task.grain,
             task.load_grain,
             task.grain_marks,
@@ -125,28 +127,28 @@ class Labeller:
                 break
         with self._lock:
             self.labels_made += count
+            self.effort += count
             self.overflowed |= bool(store.overflowed[0])
         if status == CYCLING:
             raise Cycling(_nodes_before(store.labels, count - 1))
         if status != DONE or count > task.most_labels:
             raise Unfinished
-        return _index(store.labels, store.states, store.held, count, graph)
+        return index_of(store.labels, store.states, store.held, count, graph)
 
     def complete(self, task: Task, near: Index, backward: bool, wanted: int) -> Paths:
         """The cheapest paths among all labels of one direction."""
-        graph, size = task.graph(backward), len(task.network)
-        states = np.zeros((1, near.states.shape[1]), dtype=np.uint64)
-        sink = _index(np.zeros(1, dtype=LABEL), states, near.held[:1].copy(), 1, graph)
+        sink, size = sink_of(near, task.graph(backward)), len(task.network)
         best = _match(task, backward, near, sink, np.full(size, np.inf), wanted)
         return _traced(task, best, near, sink, backward)
 
     def no_completion(self, task: Task) -> Index:
         """In place of backward labels, where there are none: any path may yet become cheap."""
-        size, words = task.prices.parities.counts.shape
+        size, extras = len(task.network), task.extras(False)
         labels = np.zeros(size, dtype=LABEL)
         labels["node"], labels["cost"][1:] = np.arange(size), -np.inf
-        states = np.zeros((size, words), dtype=np.uint64)
-        return _index(labels, states, np.zeros((size, 0)), size, task.graph(False))
+        states = np.zeros((size, task.words), dtype=np.uint64)
+        held = np.full((size, len(extras.limit) if extras else 0), -np.inf)
+        return index_of(labels, states, held, size, task.graph(False))
 
     def through_each(self, task: Task) -> Paths:
         """For each node, the cheapest path through it, if that is below the threshold."""
@@ -155,24 +157,25 @@ class Labeller:
         best = _match(task, False, near, far, np.full(size, -1.0), size, by_head=True)
         return _traced(task, best, near, far, False)
 
-    def margins(self, task: Task) -> tuple[Floats, Index]:
-        """For `Network.narrowed`: how the paths below the threshold use each arc. Also the
-        backward labels, which bound the completion of any such path."""
+    def margins(self, task: Task) -> tuple[Floats, tuple[Index, Index]]:
+        """For `Network.narrowed`: how the paths below the threshold use each arc. Also the labels
+        of both directions, which bound the completion of any such path."""
         network = task.network
         near, far = self._both_ways(task, None if network.is_one_way else self._last_half(task))
         before = self._first_amounts(task, False, near, far)
         if network.symmetric:
-            return np.column_stack([before, before[network.mirrored]]), far
-        return np.column_stack([before, self._first_amounts(task, True, far, near)]), far
+            return np.column_stack([before, before[network.mirrored]]), (near, far)
+        return np.column_stack([before, self._first_amounts(task, True, far, near)]), (near, far)
 
-    def _middle_of(self, network: Network) -> Floats:
+    def middle_of(self, network: Network) -> Floats:
+        """By node: the amount at which the two directions meet."""
         span = (network.latest - network.potential)[1:].max(initial=0.0)
         share = self._middle * span if not network.symmetric else network.forward.horizon / 2
         return network.potential + max(0.0, share)
 
     def _last_half(self, task: Task) -> Index:
         """It bounds the completions from beyond the middle, where most labels would be."""
-        reach = task.network.forward.horizon - self._middle_of(task.network)
+        reach = task.network.forward.horizon - self.middle_of(task.network)
         half = self.label(task, not task.network.symmetric, reach)
         tops = (1 + np.arange(half.least.shape[1])) / half.scale
         return half._replace(least=np.where(tops < reach[:, None], half.least, -np.inf))
@@ -264,28 +267,8 @@ def _match(
 
 def _traced(task: Task, best: np.ndarray, near: Index, far: Index, backward: bool) -> Paths:
     """The matches as paths from the source, the cheapest first."""
-    order = slice(None, None, -1 if backward else 1)
-    best = best[np.argsort(best["cost"], kind="stable")[order]]
-    lengths = near.labels["depth"][best["near"]] + 1 + far.labels["depth"][best["far"]]
-    arcs = np.empty(lengths.sum(), dtype=np.int32)
-    trace(near.labels, far.labels, best, task.network.mirrored, arcs)
-    return Paths(np.concatenate([[0], np.cumsum(lengths[order])]), arcs[order], best["cost"][order])
-
-
-def _index(labels: np.ndarray, states: np.ndarray, held: Floats, count: int, graph: Graph) -> Index:
-    size = len(graph.earliest)
-    buckets = int(min(_BUCKETS, max(4, count // size)))
-    index = Index(
-        labels,
-        states,
-        np.empty(count, dtype=ENTRY),
-        np.zeros(size * (buckets + 1) + 2, dtype=np.int64),
-        np.empty((size, buckets + 1)),
-        buckets / (graph.horizon or 1.0),
-        held,
-    )
-    fill_index(index, count)
-    return index
+    best = best[np.argsort(best["cost"], kind="stable")]
+    return traced(task.network, best, near.labels, far.labels, backward)
 
 
 def _nodes_before(labels: np.ndarray, label: int) -> list[int]:

@@ -1,4 +1,8 @@
-"""Listing every simple path whose reduced cost is small, and pricing such a list."""
+"""Listing every simple path whose reduced cost is small.
+
+The first and the second halves of such paths are listed apart, and then paired. A half is kept only
+if some label of the other direction completes it cheaply enough.
+"""
 
 import enum
 from typing import NamedTuple
@@ -8,43 +12,30 @@ import numpy as np
 from routebound.base.arrays import Bits, Floats, Ints
 from routebound.base.compiled import in_place_kernel, inlined
 from routebound.base.tolerances import ROUND_OFF
-from routebound.separation.labelling.network import Network
+from routebound.separation.labelling.indexing import index_of, sink_of, traced
+from routebound.separation.labelling.partners import ask_of, next_partner
 from routebound.separation.labelling.records import (
+    LABEL,
+    MATCH,
     Extras,
     Graph,
     Index,
     Memory,
-    Parities,
     Paths,
     Prices,
 )
-from routebound.separation.labelling.steps import (
-    can_close,
-    charge,
-    charges,
-    keeps_pairs,
-    owes_less,
-    spend,
-)
+from routebound.separation.labelling.steps import can_close, carry, keeps_pairs, sign_of, spend
 from routebound.separation.labelling.task import Task, Unfinished
+from routebound.separation.tallies import Tallies, charges, larger
 
-_PREFIX = np.dtype(
-    [
-        ("cost", "f8"),
-        ("true_cost", "f8"),
-        ("amount", "f8"),
-        ("load", "f8"),
-        ("code", "u8"),
-        ("node", "i4"),
-        ("parent", "i4"),
-        ("arc", "i4"),
-        ("depth", "i4"),
-        ("rival", "i4"),
-        ("alive", "i4"),
-    ]
-)
-"""A simple path from the source. Its rivals are those whose code falls in the same hash slot."""
 _ONE = np.uint64(1)
+_PARTS = 16
+"""The halves are paired in so many parts, so that a list too long shows early."""
+_FORESIGHT = 0.75
+"""Later parts repeat more of the earlier ones' sets, so the count grows by this power."""
+
+_NOTE = np.dtype([("true_cost", "f8"), ("code", "u8"), ("rival", "i4"), ("dead", "i4")])
+"""Beside each half or whole path. Its rivals are those whose code falls in the same hash slot."""
 
 
 class Merging(enum.IntEnum):
@@ -57,258 +48,321 @@ class Merging(enum.IntEnum):
     """Also those of equal cost, which is safe unless the order of the nodes is constrained."""
 
 
-class _Book(NamedTuple):
-    prefixes: np.ndarray
-    states: Bits
-    visited: Bits
-    slots: Ints
-    codes: Bits
-    """By node: random bits, whose exclusive or over a path stands for its set of nodes."""
-    held: Floats
+class Quest(NamedTuple):
+    """What to list, besides the task's threshold."""
+
+    true_costs: Floats
+    merging: Merging
+    most_halves: int
+    most_paths: int
 
 
-class _Quest(NamedTuple):
+class _Rules(NamedTuple):
+    """A quest as the kernels read it, for one direction."""
+
     starts: Ints
     """By tail, into `Graph.arcs` as they are ordered here."""
     heads: Ints
+    reach: Floats
+    """By node: the largest amount of a half."""
     true_costs: Floats
+    codes: Bits
+    """By node: random bits, whose exclusive or over a path stands for its set of nodes."""
     threshold: float
-    tie: float
-    """True costs that differ by no more than this share are equal."""
     merges: bool
-    merge_ties: bool
+    merges_ties: bool
 
 
-def list_paths(
-    task: Task,
-    ahead: Index,
-    true_costs: Floats,
-    merging: Merging,
-    most: int,
-    backward: bool = False,
-) -> Paths:
-    """The simple paths below the task's threshold. Raises `Unfinished` past `most` labels.
+class _Book(NamedTuple):
+    """The halves of one direction."""
 
-    `ahead` holds all labels of the other direction.
+    labels: np.ndarray
+    states: Bits
+    held: Floats
+    visited: Bits
+    notes: np.ndarray
+    slots: Ints
+
+
+class _Wholes(NamedTuple):
+    """The paths so far. The first is none."""
+
+    matches: np.ndarray
+    notes: np.ndarray
+    slots: Ints
+
+
+def list_between(task: Task, quest: Quest, labels: tuple[Index, Index], middle: Floats) -> Paths:
+    """The simple paths below the task's threshold. Raises `Unfinished` if they are too many.
+
+    `labels` are all those of the two directions, and the halves meet at the amounts in `middle`.
     """
-    network, size = task.network, len(task.network)
-    graph = task.graph(backward)
-    arcs = graph.arcs[np.argsort(graph.arcs["tail"], kind="stable")]
-    starts = np.searchsorted(arcs["tail"], np.arange(size + 1))
-    heads = (network.tails if backward else network.heads)[arcs["id"]]
-    quest = _Quest(
-        starts,
-        heads,
-        true_costs,
-        float(task.threshold),
-        ROUND_OFF,
-        merging > Merging.NONE,
-        merging == Merging.TIES,
-    )
-    extras = task.extras(backward)
-    book = _Book(
-        np.empty(most, dtype=_PREFIX),
-        np.empty((most, ahead.states.shape[1]), dtype=np.uint64),
-        np.empty((most, size // 64 + 1), dtype=np.uint64),
-        np.full(most, -1, dtype=np.int32),
-        np.random.default_rng(0).integers(0, 2**64, size, dtype=np.uint64),
-        np.empty((most, len(extras.limit) if extras else 0)),
-    )
-    book.held[0] = extras.floor if extras else 0.0
-    book.prefixes[0], book.states[0], book.visited[0] = (0, 0, 0, 0, 0, 0, -1, -1, 0, -1, 1), 0, 0
-    graph = graph._replace(arcs=arcs)
-    count = _list(
-        graph, task.neighbourhoods.memory, task.prices, extras, ahead, quest, book, task.stop
-    )
-    if count < 0:
-        raise Unfinished
-    prefixes = book.prefixes[:count]
-    ends = 1 + np.flatnonzero((prefixes["node"] == 0)[1:] & (prefixes["alive"] == 1)[1:])
-    paths = _traced(prefixes, ends)
-    if backward:
-        return Paths(
-            paths.starts[-1] - paths.starts[::-1], paths.arcs[::-1].copy(), paths.costs[::-1]
+    near = far = _Halves(task, quest, False, middle, labels[1])
+    if not task.network.symmetric:
+        far = _Halves(task, quest, True, task.graph(True).horizon - middle, labels[0])
+    return near.paired(far.book, far.index())
+
+
+def list_one_way(task: Task, quest: Quest, backward: bool, ahead: Index) -> Paths:
+    """Likewise, where halves cannot be joined. `ahead` has the labels of the other direction."""
+    near = _Halves(task, quest, backward, np.full(len(task.network), np.inf), ahead)
+    return near.paired(near.book, sink_of(near.index(), near.graph))
+
+
+class _Halves:
+    def __init__(
+        self, task: Task, quest: Quest, backward: bool, reach: Floats, ahead: Index
+    ) -> None:
+        network, size, most = task.network, len(task.network), quest.most_halves
+        self._task, self._quest, self._backward = task, quest, backward
+        graph, self._extras = task.graph(backward), task.extras(backward)
+        arcs = graph.arcs[np.argsort(graph.arcs["tail"], kind="stable")]
+        self.graph = graph._replace(arcs=arcs)
+        self._rules = _Rules(
+            np.searchsorted(arcs["tail"], np.arange(size + 1)),
+            (network.tails if backward else network.heads)[arcs["id"]],
+            reach,
+            quest.true_costs,
+            np.random.default_rng(0).integers(0, 2**64, size, dtype=np.uint64),
+            float(task.threshold),
+            quest.merging > Merging.NONE,
+            quest.merging == Merging.TIES,
         )
-    return paths
+        self.book = book = _Book(
+            np.empty(most, dtype=LABEL),
+            np.empty((most, task.words), dtype=np.uint64),
+            np.empty((most, len(self._extras.limit) if self._extras else 0)),
+            np.empty((most, size // 64 + 1), dtype=np.uint64),
+            np.empty(most, dtype=_NOTE),
+            np.zeros(most, dtype=np.int32),
+        )
+        book.labels[0], book.states[0], book.visited[0], book.notes[0] = 0, 0, 0, 0
+        book.held[0] = self._extras.floor if self._extras else 0.0
+        self._given = self.graph, task.neighbourhoods.memory, task.prices, self._extras, self._rules
+        self._count = _list_halves(*self._given, book, ahead, task.stop)
+        if self._count < 0:
+            raise Unfinished
 
+    def index(self) -> Index:
+        return index_of(*self.book[:3], self._count, self.graph)
 
-def _traced(prefixes: np.ndarray, ends: Ints) -> Paths:
-    starts = np.concatenate([[0], np.cumsum(prefixes["depth"][ends])])
-    arcs, labels, places = np.empty(starts[-1], dtype=np.int32), ends, starts[1:] - 1
-    while len(labels):
-        arcs[places], parents = prefixes["arc"][labels], prefixes["parent"][labels]
-        labels, places = parents[parents > 0], places[parents > 0] - 1
-    return Paths(starts, arcs, prefixes["cost"][ends])
+    def paired(self, other: _Book, far: Index) -> Paths:
+        task, most, count = self._task, self._quest.most_paths, 1
+        wholes = _Wholes(
+            np.empty(most, dtype=MATCH), np.empty(most, dtype=_NOTE), np.zeros(most, dtype=np.int32)
+        )
+        for part in range(_PARTS):
+            span = part, self._count, count, task.network.symmetric
+            count = _pair(*self._given, self.book, other, far, wholes, span, task.stop)
+            if count < 0 or count > _PARTS + most * ((part + 1) / _PARTS) ** _FORESIGHT:
+                raise Unfinished
+        matches = wholes.matches[1:count][wholes.notes["dead"][1:count] == 0]
+        return traced(task.network, matches, self.book.labels, far.labels, self._backward)
 
 
 @in_place_kernel
-def _list(
+def _list_halves(
     graph: Graph,
     memory: Memory,
     prices: Prices,
     extras: Extras | None,
-    ahead: Index,
-    quest: _Quest,
+    rules: _Rules,
     book: _Book,
+    ahead: Index,
     stop: np.ndarray,
 ) -> int:
-    """Breadth first, so that all rivals of a prefix exist before it is extended."""
-    prefixes, parities = book.prefixes, prices.parities
+    """Breadth first, so that all rivals of a half exist before it is extended. Returns their
+    number, or -1."""
+    labels, states, held = book.labels, book.states, book.held
     source, count = -1, 1
     while source + 1 < count:
         source += 1
-        old = prefixes[source]
-        if not old.alive or (source and old.node == 0):
-            continue
-        for at in range(quest.starts[old.node], quest.starts[old.node + 1]):
-            arc, head = graph.arcs[at], quest.heads[at]
-            if old.amount > arc.latest or _has(book.visited, source, head):
+        old = labels[source]
+        for at in range(rules.starts[old.node], 0 if old.outdone else rules.starts[old.node + 1]):
+            arc, head = graph.arcs[at], rules.heads[at]
+            amount = max(old.amount + arc.use, graph.earliest[head])
+            if old.amount > arc.latest or amount > rules.reach[head] or head == 0:
                 continue
-            if count == len(prefixes) or stop[0]:
+            so_far = old.cost + prices.arcs[arc.id] + prices.rate * arc.slope * old.amount
+            left = int(max(0.0, graph.horizon - amount) * ahead.scale)
+            load = old.load * arc.carry + graph.demand[head]
+            if not so_far + ahead.least[head, left] < rules.threshold or load > graph.capacity:
+                continue
+            if count == len(labels) or stop[0]:
                 return -1
-            new = prefixes[count]
-            new.amount = max(old.amount + arc.use, graph.earliest[head])
-            new.load = old.load * arc.carry + graph.demand[head]
-            new.cost = old.cost + prices.arcs[arc.id] + prices.rate * arc.slope * old.amount
-            left = int(max(0.0, graph.horizon - new.amount) * ahead.scale)
-            if new.load > graph.capacity or new.cost + ahead.least[head, left] >= quest.threshold:
+            if _has(book, source, head) or not keeps_pairs(extras, states, source, head, amount):
                 continue
-            if not keeps_pairs(extras, book.states, source, head, new.amount):
+            if not spend(extras, held, source, arc.id, head, amount, count):
                 continue
-            if not spend(extras, book.held, source, arc.id, head, new.amount, count):
+            clash = _clash(memory, book, source, head)
+            ask = ask_of(graph, extras, ahead, old, source, held, arc, head, so_far, clash)
+            if next_partner(prices, extras, states, held, ahead, ask, rules.threshold)[1] < 0:
                 continue
-            new.cost += charge(parities, book.states, source, head, count)
-            if not can_close(extras, book.states, count, head, new.amount):
+            new = labels[count]
+            new.cost = so_far + carry(prices.tallies, extras, states, source, arc.tail, head, count)
+            if not can_close(extras, states, count, head, amount):
                 continue
+            new.amount, new.load, new.memory, new.outdone = amount, load, clash | _ONE, 0
             new.node, new.parent, new.arc, new.depth = head, source, arc.id, old.depth + 1
-            if not _can_finish(
-                graph, memory, parities, extras, ahead, book, count, quest.threshold
-            ):
-                continue
-            new.true_cost = old.true_cost + quest.true_costs[arc.id] + arc.slope * old.amount
-            new.code = old.code ^ book.codes[head]
+            new.sign = sign_of(graph, extras, new, states, held, count)
+            note, before = book.notes[count], book.notes[source]
+            note.true_cost = before.true_cost + rules.true_costs[arc.id] + arc.slope * old.amount
+            note.code = before.code ^ rules.codes[head]
             for word in range(book.visited.shape[1]):
                 book.visited[count, word] = book.visited[source, word]
-            if head:
-                book.visited[count, head >> 6] |= _ONE << np.uint64(head & 63)
-            new.alive = 1
-            count += _enter(parities, quest, book, count) if quest.merges else 1
+            book.visited[count, head >> 6] |= _ONE << np.uint64(head & 63)
+            count += _enter_half(prices.tallies, rules, book, count) if rules.merges else 1
     return count
 
 
 @inlined
-def _has(visited: Bits, label: int, node: int) -> bool:
-    return visited[label, node >> 6] >> np.uint64(node & 63) & _ONE != 0
+def _has(book: _Book, label: int, node: int) -> bool:
+    return book.visited[label, node >> 6] >> np.uint64(node & 63) & _ONE != 0
 
 
 @inlined
-def _can_finish(
-    graph: Graph,
-    memory: Memory,
-    parities: Parities,
-    extras: Extras | None,
-    ahead: Index,
-    book: _Book,
-    label: int,
-    threshold: float,
-) -> bool:
-    """Whether some backward label at the same node completes the prefix cheaply enough."""
-    new = book.prefixes[label]
-    node, clash = new.node, np.uint64(0)
-    for bit in range(1, memory.members.shape[1]):
-        if _has(book.visited, new.parent, memory.members[node, bit]):
-            clash |= _ONE << np.uint64(bit)
-    room, spare_load = graph.horizon - new.amount, graph.capacity - new.load + graph.demand[node]
-    if extras is not None and len(extras.unskippable):  # both would count the open pairs
-        spare_load = np.inf
-    so_far = new.cost
-    for word in range(book.states.shape[1]):
-        # Both labels visit this node, and may both have been charged for that one visit.
-        so_far -= charges(parities, word, parities.counts[node, word] & ~book.states[label, word])
-    for bucket in range(int(max(0.0, room) * ahead.scale), -1, -1):
-        if so_far + ahead.least[node, bucket] >= threshold:
-            break
-        cell = node * ahead.least.shape[1] + bucket
-        for rank in range(ahead.starts[cell], ahead.starts[cell + 1]):
-            entry = ahead.entries[rank]
-            cost, other = so_far + entry.cost, ahead.labels[entry.label]
-            if cost >= threshold:
-                break
-            if other.memory & clash or other.amount > room or other.load > spare_load:
-                continue
-            if other.depth and not owes_less(
-                extras, ahead.states, entry.label, book.states, new.parent
-            ):
-                continue
-            for word in range(book.states.shape[1]):
-                odd = book.states[label, word] & ahead.states[entry.label, word]
-                cost += charges(parities, word, odd & ~parities.counts[node, word])
-            if cost < threshold:
-                return True
-    return False
+def _clash(memory: Memory, book: _Book, label: int, head: int) -> np.uint64:
+    """The members of a node's neighbourhood that a half has visited."""
+    clash = np.uint64(0)
+    for bit in range(memory.members.shape[1]):
+        clash |= np.uint64(_has(book, label, memory.members[head, bit])) << np.uint64(bit)
+    return clash
 
 
 @inlined
-def _enter(parities: Parities, quest: _Quest, book: _Book, label: int) -> int:
-    """File a prefix unless a rival beats it, and retire those that it beats. Returns 1 if filed."""
-    new = book.prefixes[label]
-    slot = (new.code + book.codes[new.node] * np.uint64(3)) % np.uint64(len(book.slots))
+def _slot(code: np.uint64, slots: Ints) -> int:
+    return np.int64((code >> np.uint64(32)) * np.uint64(len(slots)) >> np.uint64(32))
+
+
+@inlined
+def _enter_half(tallies: Tallies, rules: _Rules, book: _Book, label: int) -> int:
+    """File a half unless a rival beats it, and retire those that it beats. Returns 1 if filed."""
+    note, node = book.notes[label], book.labels[label].node
+    slot = _slot(note.code + rules.codes[node] * np.uint64(3), book.slots)
     rival = book.slots[slot]
-    while rival >= 0:
-        other = book.prefixes[rival]
-        same = other.alive and other.code == new.code and other.node == new.node
+    while rival:
+        other = book.labels[rival]
+        same = book.notes[rival].code == note.code and other.node == node and not other.outdone
         for word in range(book.visited.shape[1] if same else 0):
             same = same and book.visited[rival, word] == book.visited[label, word]
-        if same and _beats(parities, quest, book, rival, label):
+        if same and _half_beats(tallies, rules, book, rival, label):
             return 0
-        if same and _beats(parities, quest, book, label, rival):
-            other.alive = 0
-        rival = other.rival
-    new.alive, new.rival, book.slots[slot] = 1, book.slots[slot], label
+        if same and _half_beats(tallies, rules, book, label, rival):
+            other.outdone = 1
+        rival = book.notes[rival].rival
+    note.rival, book.slots[slot] = book.slots[slot], label
     return 1
 
 
 @inlined
-def _beats(parities: Parities, quest: _Quest, book: _Book, better: int, worse: int) -> bool:
-    first, second = book.prefixes[better], book.prefixes[worse]
-    if first.node and (first.amount > second.amount or first.load > second.load):
+def _half_beats(tallies: Tallies, rules: _Rules, book: _Book, better: int, worse: int) -> bool:
+    first, second = book.labels[better], book.labels[worse]
+    if first.amount > second.amount or first.load > second.load:
         return False
-    for resource in range(book.held.shape[1] if first.node else 0):
+    for resource in range(book.held.shape[1]):
         if book.held[better, resource] > book.held[worse, resource]:
             return False
-    tie = quest.tie * abs(second.true_cost)
-    if first.true_cost < second.true_cost - tie:
-        return True
-    if not quest.merge_ties or first.true_cost > second.true_cost + tie:
-        return False
+    order = _order(book.notes[better].true_cost, book.notes[worse].true_cost)
+    if order or not rules.merges_ties:
+        return order < 0
     # Whatever completes the other within the threshold must complete this one too.
     risk = first.cost - second.cost
-    for word in range(book.states.shape[1]):
-        risk += charges(parities, word, book.states[better, word] & ~book.states[worse, word])
-    return first.node == 0 or risk <= tie
+    for word in range(len(tallies.thirds)):
+        risk += charges(tallies, word, larger(book.states, better, worse, word))
+    return risk <= ROUND_OFF * abs(book.notes[worse].true_cost)
 
 
-def cost_paths(network: Network, prices: Prices, paths: Paths) -> Floats:
-    """What each path costs at these prices."""
-    costs = np.empty(len(paths.starts) - 1)
-    _cost_paths(network.heads, network.use, network.slope, prices, paths.starts, paths.arcs, costs)
-    return costs
+@inlined
+def _order(one: float, other: float) -> int:
+    """-1 or 1 if one true cost is clearly below or above the other, else 0."""
+    tie = ROUND_OFF * max(abs(one), abs(other))
+    return int(one > other + tie) - int(one < other - tie)
 
 
 @in_place_kernel
-def _cost_paths(
-    heads: Ints, use: Floats, slope: Floats, prices: Prices, starts: Ints, arcs: Ints, costs: Floats
-) -> None:
-    parities = prices.parities
-    for path in range(len(costs)):
-        cost = amount = 0.0
-        for at in range(starts[path], starts[path + 1]):
-            cost += prices.arcs[arcs[at]] + prices.rate * slope[arcs[at]] * amount
-            amount += use[arcs[at]]
-        for word in range(parities.counts.shape[1]):
-            odd = np.uint64(0)
-            for at in range(starts[path], starts[path + 1]):
-                odd &= parities.keeps[heads[arcs[at]], word]
-                cost += charges(parities, word, odd & parities.counts[heads[arcs[at]], word])
-                odd ^= parities.counts[heads[arcs[at]], word]
-        costs[path] = cost
+def _pair(
+    graph: Graph,
+    memory: Memory,
+    prices: Prices,
+    extras: Extras | None,
+    rules: _Rules,
+    near: _Book,
+    other: _Book,
+    far: Index,
+    wholes: _Wholes,
+    span: tuple[int, int, int, bool],
+    stop: np.ndarray,
+) -> int:
+    """Pair one part of the near halves. Returns the number of paths, or -1.
+
+    With `mirrors` both are the same halves, and a pair that can be met from either is met once.
+    """
+    part, halves, count, mirrors = span
+    for source in range(part, halves, _PARTS):
+        old = near.labels[source]
+        for at in range(rules.starts[old.node], 0 if old.outdone else rules.starts[old.node + 1]):
+            arc, head = graph.arcs[at], rules.heads[at]
+            amount = max(old.amount + arc.use, graph.earliest[head])
+            if old.amount > arc.latest or (head and amount <= rules.reach[head]):
+                continue
+            so_far = old.cost + prices.arcs[arc.id] + prices.rate * arc.slope * old.amount
+            left = int(max(0.0, graph.horizon - amount) * far.scale)
+            if not so_far + far.least[head, left] < rules.threshold or _has(near, source, head):
+                continue
+            if stop[0]:
+                return -1
+            if not head and not keeps_pairs(extras, near.states, source, head, 0.0):
+                continue
+            clash = _clash(memory, near, source, head)
+            ask = ask_of(graph, extras, far, old, source, near.held, arc, head, so_far, clash)
+            so_true = near.notes[source].true_cost + rules.true_costs[arc.id]
+            while True:
+                cost, partner, ask = next_partner(
+                    prices, extras, near.states, near.held, far, ask, rules.threshold
+                )
+                if partner < 0:
+                    break
+                is_met = far.labels[partner].amount + arc.use > rules.reach[old.node]
+                if (mirrors and is_met and partner > source) or _meet(near, source, other, partner):
+                    continue
+                if count == len(wholes.notes):
+                    return -1
+                match, note = wholes.matches[count], wholes.notes[count]
+                match.cost, match.near, match.arc, match.far = cost, source, arc.id, partner
+                note.true_cost = so_true + arc.slope * old.amount + other.notes[partner].true_cost
+                note.code, note.dead = near.notes[source].code ^ other.notes[partner].code, 0
+                count += _enter_whole(rules, near, other, wholes, count) if rules.merges else 1
+    return count
+
+
+@inlined
+def _meet(near: _Book, one: int, far: _Book, other: int) -> bool:
+    shared = np.uint64(0)
+    for word in range(near.visited.shape[1]):
+        shared |= near.visited[one, word] & far.visited[other, word]
+    return shared != 0
+
+
+@inlined
+def _enter_whole(rules: _Rules, near: _Book, far: _Book, wholes: _Wholes, path: int) -> int:
+    """File a path unless a rival beats it. It takes the place of one that it beats. Returns 1 if
+    it needs a place of its own."""
+    new, note = wholes.matches[path], wholes.notes[path]
+    slot, taken = _slot(note.code, wholes.slots), False
+    rival = wholes.slots[slot]
+    while rival:
+        old, other = wholes.matches[rival], wholes.notes[rival]
+        same = other.code == note.code and not other.dead
+        for word in range(near.visited.shape[1] if same else 0):
+            nodes = near.visited[new.near, word] | far.visited[new.far, word]
+            same = same and nodes == near.visited[old.near, word] | far.visited[old.far, word]
+        order = _order(note.true_cost, other.true_cost)
+        if same and (order > 0 or (order == 0 and rules.merges_ties)):
+            return 0
+        if same and order < 0:
+            other.dead, taken = taken, True
+            wholes.matches[rival], other.true_cost = new, note.true_cost
+        rival = other.rival
+    if not taken:
+        note.rival, wholes.slots[slot] = wholes.slots[slot], path
+    return int(not taken)

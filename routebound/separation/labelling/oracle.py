@@ -15,7 +15,7 @@ from routebound.base.tolerances import loosened
 from routebound.separation.labelling.labeller import Labeller
 from routebound.separation.labelling.neighbourhoods import Neighbourhoods, cycles
 from routebound.separation.labelling.network import Network
-from routebound.separation.labelling.records import Index, Paths, Prices, no_parities
+from routebound.separation.labelling.records import Index, Paths, Prices
 from routebound.separation.labelling.sifting import promising_arcs
 from routebound.separation.labelling.task import MOST_LABELS, Cycling, Rigour, Task, Unfinished
 from routebound.separation.oracle import Answer, Claim, Path, Query
@@ -88,7 +88,7 @@ class _Search:
     def run(self, stop: np.ndarray, most_labels: int, heuristic: bool) -> None:
         _, network, neighbourhoods = self._setting
         halves = -(self._prizes[network.tails] + self._prizes[network.heads]) / 2
-        prices = Prices(halves, 1.0, no_parities(len(network)))
+        prices = Prices(halves, 1.0)
         task = Task(network, neighbourhoods, prices, stop, most_labels=most_labels)
         if heuristic:
             self._skim(task)

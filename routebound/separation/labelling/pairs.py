@@ -1,7 +1,6 @@
 """Pairs of nodes that a path takes both, in order, or not at all.
 
-A label has a bit for each pair that is open. Each of the two nodes flips it, as the members of a
-rank-1 cut flip theirs, so these bits follow those of the cuts, with no charge.
+A label has a bit for each pair that is open. Each of the two nodes flips it.
 
 A label also dominates one with more pairs open, if the other's way on is no dearer without their
 closing nodes (Ropke and Cordeau). That takes a triangle inequality at each such node:
@@ -20,8 +19,8 @@ from routebound.base.arrays import Bools, Floats, Ints
 from routebound.base.compiled import in_place_kernel
 from routebound.base.tolerances import ROUND_OFF
 from routebound.problems.shortest import closure
-from routebound.separation.labelling.records import Closing, Parities, Prices
-from routebound.separation.walks import pack
+from routebound.separation.labelling.records import Closing, Prices
+from routebound.separation.tallies import pack
 
 _MOST_ORDERED = 6
 """Of a label's open pairs, so many are tried in every order."""
@@ -57,10 +56,11 @@ class Restored(NamedTuple):
 
 
 def restored(pairs: Pairs, tails: Ints, heads: Ints, prices: Prices, backward: bool) -> Restored:
-    """Prices with the pairs' bits, under which every whole path costs what it did."""
+    """Prices with the triangle inequality, under which every whole path costs what it did."""
     (opening, closing), size = pairs.nodes[:: -1 if backward else 1], len(pairs.skippable)
-    charge, counts, keeps = prices.parities
-    never_forgets = (keeps[closing] == np.bitwise_or.reduce(keeps, axis=0)).all(axis=1)
+    tallies = prices.tallies
+    every = pack(np.ones((len(tallies.charge), 1), dtype=bool))
+    never_forgets = (tallies.keeps[closing] == every).all(axis=1) if every.size else True
     skippable, moved = pairs.skippable[closing] & never_forgets, np.zeros(size)
     if skippable.any():
         matrix = np.full((size, size), np.inf)
@@ -68,14 +68,8 @@ def restored(pairs: Pairs, tails: Ints, heads: Ints, prices: Prices, backward: b
         gains = shortcuts(matrix, closing[skippable], -np.inf)
         moved[closing[skippable]] = np.where(np.isfinite(gains), gains, 0.0)
         moved[opening] = -moved[closing]
-    members = np.zeros((len(closing), size), dtype=bool)
-    members[np.arange(len(closing)), pairs.nodes] = True
-    counts, keeps = (
-        np.hstack(own) for own in ((counts, pack(members)), (keeps, pack(members | True)))
-    )
-    parities = Parities(np.pad(charge, (0, 64 * counts.shape[1] - len(charge))), counts, keeps)
     arcs = prices.arcs + (moved[tails] + moved[heads]) / 2
-    return Restored(Prices(arcs, prices.rate, parities), pack(~skippable[:, None])[0])
+    return Restored(prices._replace(arcs=arcs), pack(~skippable[:, None])[0])
 
 
 def closing_of(pairs: Pairs | None, soonest: Floats, last: Floats, backward: bool) -> Closing:

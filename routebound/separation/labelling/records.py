@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.base.arrays import Bits, Bools, Floats, Ints
+from routebound.base.compiled import in_place_kernel
+from routebound.separation.tallies import NO_TALLIES, Tallies
 
 LABEL = np.dtype(
     [
@@ -40,6 +42,9 @@ STAIRS = 32
 
 ENTRY = np.dtype([("cost", "f8"), ("sign", "u8"), ("label", "i8")])
 """What a search for a partner reads of a label first."""
+
+MATCH = np.dtype([("cost", "f8"), ("near", "i8"), ("arc", "i8"), ("far", "i8")])
+"""A whole path: a label, an arc, and a label of the other direction."""
 
 ARC = np.dtype(
     [
@@ -139,20 +144,6 @@ class Memory(NamedTuple):
     """[head, tail]: the bits of the tail's members that are the head's members too."""
 
 
-class Parities(NamedTuple):
-    """Rank-1 cuts with limited memory, each of which charges every second visit to its set.
-
-    A label has a bit for each cut, which is set after an odd number of remembered visits.
-    """
-
-    charge: Floats
-    """Largest first."""
-    counts: Bits
-    """[node, word]: the cuts in whose set the node is."""
-    keeps: Bits
-    """[node, word]: the cuts that do not forget at this node."""
-
-
 class Prices(NamedTuple):
     """The costs of one search."""
 
@@ -160,7 +151,7 @@ class Prices(NamedTuple):
     """By arc id. Infinity leaves an arc out."""
     rate: float
     """What the arcs' slopes and offsets are multiplied by."""
-    parities: Parities
+    tallies: Tallies = NO_TALLIES
 
 
 class Store(NamedTuple):
@@ -168,6 +159,7 @@ class Store(NamedTuple):
 
     labels: np.ndarray
     states: Bits
+    """[label, word]: the tallies of the cuts, and then the open pairs."""
     fronts: Ints
     """[node, rank]: the labels that can still dominate, cheapest first. Node 0's row holds the
     candidates of the batch in hand."""
@@ -211,12 +203,14 @@ class Paths(NamedTuple):
 
     def select(self, chosen: Ints) -> "Paths":
         """Some of the paths, by position."""
-        lengths = np.diff(self.starts)[chosen]
-        starts = np.concatenate([[0], np.cumsum(lengths)])
-        places = np.arange(starts[-1]) + np.repeat(self.starts[chosen] - starts[:-1], lengths)
-        return Paths(starts, self.arcs[places], self.costs[chosen])
+        starts = np.concatenate([[0], np.cumsum(self.starts[chosen + 1] - self.starts[chosen])])
+        arcs = np.empty(starts[-1], dtype=np.int32)
+        _gather(self.arcs, self.starts[chosen], starts, arcs)
+        return Paths(starts, arcs, self.costs[chosen])
 
 
-def no_parities(size: int) -> Parities:
-    none = np.zeros((size, 0), dtype=np.uint64)
-    return Parities(np.zeros(0), none, none)
+@in_place_kernel
+def _gather(source: Ints, firsts: Ints, starts: Ints, target: Ints) -> None:
+    for path, first in enumerate(firsts):
+        for step in range(starts[path + 1] - starts[path]):
+            target[starts[path] + step] = source[first + step]

@@ -13,9 +13,10 @@ _WORTH = 0.5
 """A unit of the amount is worth this share of what it gains on short arcs."""
 
 
-def thinned(network: Network, prices: Prices, keep: int) -> Prices:
-    """The same prices with only the `keep` most promising arcs into and out of each node."""
-    kept = promising_arcs(network, arc_scores(network, prices), keep)
+def thinned(network: Network, prices: Prices, keep: int, also: Bools | bool = False) -> Prices:
+    """The same prices with only the `keep` most promising arcs into and out of each node, and
+    those that `also` marks."""
+    kept = promising_arcs(network, arc_scores(network, prices), keep) | also
     return prices._replace(arcs=np.where(kept, prices.arcs, np.inf))
 
 
@@ -58,13 +59,13 @@ def _mark_lowest(tails: Ints, heads: Ints, scores: Floats, lowest: Floats, kept:
         kept[arc] = tail == 0 or head == 0 or scores[arc] <= highest
 
 
-def varied(network: Network, paths: Paths, most: int) -> Paths:
+def varied(network: Network, paths: Paths, most: int, threshold: float = 0.0) -> Paths:
     """The cheapest path, then those that gain most while sharing few nodes with the earlier ones.
 
     The best paths are near copies of one another, and a master learns little from copies.
     """
     chosen = np.empty(min(most, len(paths.costs)), dtype=np.int64)
-    nodes, gains = network.heads[paths.arcs], -paths.costs
+    nodes, gains = network.heads[paths.arcs], threshold - paths.costs
     scratch = np.zeros(len(network)), np.empty(len(gains)), np.empty(len(gains), dtype=np.int64)
     count = _choose(paths.starts, nodes, gains, chosen, *scratch)
     return paths.select(chosen[:count])

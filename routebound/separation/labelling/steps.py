@@ -1,11 +1,15 @@
-"""One step of a path under the further rules, for labelling and listing alike."""
+"""One step of a path, for labelling and listing alike."""
+
+from typing import Any
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from routebound.base.arrays import Bits, Floats
 from routebound.base.compiled import callee, inlined
-from routebound.separation.labelling.records import Closing, Extras, Parities
+from routebound.separation.labelling.records import Closing, Extras, Graph, Memory
+from routebound.separation.labelling.signs import FIELD, MARKS, MEMORY_SHIFT, PAIR_SHIFT
+from routebound.separation.tallies import Tallies, charges, stepped
 
 _ONE = np.uint64(1)
 
@@ -133,20 +137,55 @@ def owes_less(extras: Extras | None, states: Bits, one: int, others: Bits, other
 
 
 @inlined
-def charges(parities: Parities, word: int, bits: np.uint64) -> float:
-    total = 0.0
-    while bits:
-        total += parities.charge[64 * word + np.int64(trailing_zeros(bits))]
-        bits &= bits - _ONE
+def carry(
+    tallies: Tallies,
+    extras: Extras | None,
+    states: Bits,
+    source: int,
+    tail: int,
+    head: int,
+    target: int,
+) -> float:
+    """Carry the tallies and the open pairs along an arc. Returns what the visit is charged."""
+    total, first = 0.0, 2 * len(tallies.thirds)
+    for word in range(len(tallies.thirds)):
+        low, high = states[source, 2 * word], states[source, 2 * word + 1]
+        low, high, whole = stepped(tallies, low, high, tail, head, word)
+        states[target, 2 * word], states[target, 2 * word + 1] = low, high
+        total += charges(tallies, word, whole)
+    if extras is not None:
+        own = extras.pair_of[head]
+        for at in range(len(extras.unskippable)):
+            flipped = np.uint64(own >> 6 == at) << np.uint64(own & 63)
+            states[target, first + at] = states[source, first + at] ^ flipped
     return total
 
 
 @inlined
-def charge(parities: Parities, states: Bits, source: int, node: int, target: int) -> float:
-    """Carry the cuts' states on to `node`. Returns what the visit is charged."""
-    total = 0.0
-    for word in range(states.shape[1]):
-        state = states[source, word] & parities.keeps[node, word]
-        states[target, word] = state ^ parities.counts[node, word]
-        total += charges(parities, word, state & parities.counts[node, word])
-    return total
+def remembered(memory: Memory, bits: np.uint64, tail: int, head: int) -> np.uint64:
+    """What a label still remembers at the head of an arc, before its visit there."""
+    kept, bits = np.uint64(0), bits & memory.shared[head, tail]
+    while bits:
+        kept |= memory.bit_of[head, memory.members[tail, trailing_zeros(bits)]]
+        bits &= bits - _ONE
+    return kept
+
+
+@inlined
+def sign_of(
+    graph: Graph, extras: Extras | None, new: Any, states: Bits, held: Floats, label: int
+) -> np.uint64:
+    marks = int(new.amount * graph.amount_marks) | int(new.load * graph.load_marks) << FIELD
+    if extras is not None:
+        for field in range(min(2, len(extras.limit))):
+            at = len(extras.limit) - 1 - field
+            own = (held[label, at] - extras.floor[at]) * extras.marks[at]
+            marks |= int(min(max(own, 0.0), MARKS)) << FIELD * (2 + field)
+        if len(extras.unskippable):
+            folded = np.uint64(0)
+            for word in range(len(extras.unskippable)):
+                folded |= states[label, states.shape[1] - 1 - word]
+            folded |= folded << np.uint64(32)
+            folded = (folded | folded << np.uint64(16)) >> PAIR_SHIFT << PAIR_SHIFT
+            return np.uint64(marks) | (new.memory & np.uint64(255)) << MEMORY_SHIFT | folded
+    return np.uint64(marks) | new.memory << MEMORY_SHIFT

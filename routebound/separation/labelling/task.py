@@ -74,6 +74,11 @@ class Task:
         )
         return replace(self, prices=prices, unskippable=unskippable)
 
+    @property
+    def words(self) -> int:
+        """Of a label's states."""
+        return 2 * len(self.prices.tallies.thirds) + len(self.unskippable)
+
     def last(self, backward: bool) -> Floats:
         """By node: the largest amount."""
         network, horizon = self.network, self.graph(backward).horizon
@@ -138,9 +143,10 @@ class Task:
         return self._trimmed(self.network.backward)
 
     def _trimmed(self, graph: Graph) -> Graph:
-        if self.rigour == Rigour.EXACT:
+        is_kept = np.isfinite(self.prices.arcs)
+        if self.rigour == Rigour.EXACT and is_kept.all():
             return graph
-        kept = np.flatnonzero(np.isfinite(self.prices.arcs)[graph.arcs["id"]])
+        kept = np.flatnonzero(is_kept[graph.arcs["id"]])
         width = graph.width if graph.layered else max(graph.width, self.grain)
         starts = np.searchsorted(kept, graph.starts)
         return graph._replace(starts=starts, arcs=graph.arcs.take(kept), width=width)

@@ -1,0 +1,39 @@
+"""The thresholds of branch-cut-and-price."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tactics:
+    """When each technique is used. None of them changes the optimum."""
+
+    neighbours: int = 12
+    """Neighbourhoods grow up to this size."""
+    rank_ones: int = 80
+    """Rank-1 cuts in one round."""
+    widest: int = 5
+    """Clients in such a cut, until the routes are listed."""
+    long_route: float = 16
+    """With more stops than this on the routes in use, cuts remember edges and not nodes."""
+    fixing: bool = True
+    halves: int = 400_000
+    """Of routes, that listing may take in each direction."""
+    listing: int = 1_000_000
+    """Routes that may be listed."""
+    mip: int = 300
+    """This few listed routes go to the MIP solver."""
+    costly: float = 10_000
+    slowing: float = 0.1
+    trials: int = 60
+    """Candidates that strong branching looks at."""
+    finalists: int = 3
+    """Those that it tries with pricing."""
+    progress: float = 0.03
+    """A round that closes less of the gap is idle, and a few idle rounds lead to branching."""
+    listed_progress: float = 0.06
+    heavy: int = 150_000
+    """Labels in one exact search, past which no more cuts are added."""
+    rough: float = 0.15
+    """Between rounds of cuts, pricing ends once a round gains less than this share of the gap."""
+    fine: float = 0.02
+    """Before routes are discarded or a node is split, the bound comes this near the master."""
