@@ -120,10 +120,13 @@ class Master:
             self.remove_columns(unwanted)
 
     def require_column(self, column: Column) -> None:
-        """Use a column at least once from now on. Bounds then hold for no more than this master."""
+        self.limit_column(column, 1.0, np.inf)
+
+    def limit_column(self, column: Column, lower: float, upper: float) -> None:
+        """Keep a column's amount within limits. Bounds then hold for no more than this master."""
         self.add_columns([column])
         position = [own.key for own in self.columns].index(column.key) + self._first_column
-        check(self.highs.changeColBounds(position, 1.0, np.inf), "require a column")
+        check(self.highs.changeColBounds(position, lower, upper), "limit a column")
         self._rows_changed = True
 
     def drop_idle_columns(self, keep: int) -> None:

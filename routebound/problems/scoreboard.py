@@ -3,7 +3,7 @@
 import copy
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from routebound.base.errors import SolverError
 from routebound.base.tolerances import GAP, LARGEST_WHOLE, ROUND_OFF, ROUND_UP
@@ -25,6 +25,8 @@ class Scoreboard:
         """No plan costs less. Infinity: there is no plan."""
         self.lead: Plan | None = None
         """Routes that the latest LP solution suggests, for a search to complete and mend."""
+        self.errand: Iterator[None] | None = None
+        """The latest idea of the proof for finding a plan, as steps for a search to take."""
         self._whole, self._round_off = problem.whole_costs, problem.round_off
         self._changed = changed
         self._lock = threading.RLock()

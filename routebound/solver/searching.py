@@ -30,6 +30,8 @@ class Searching:
         self._steps = search.steps(context.board.problem, own) if search else iter(())
         self._board, self._threads = context.board, context.threads
         self._background: Future[None] | None = None
+        self._errand: Iterator[None] | None = None
+        self._is_own_turn = False
 
     def turn(self) -> None:
         """Search briefly, unless a thread does so already."""
@@ -81,4 +83,14 @@ class Searching:
                 time.sleep(_NAP)
 
     def _step(self) -> bool:
-        return not self.clock.expired and next(self._steps, _DONE) is not _DONE
+        """Every other one is for the proof's errand, while there is one."""
+        if self.clock.expired:
+            return False
+        if self._errand is None:
+            self._errand, self._board.errand = self._board.errand, None
+        self._is_own_turn = not (self._errand and self._is_own_turn)
+        if self._is_own_turn:
+            return next(self._steps, _DONE) is not _DONE
+        if self._errand and next(self._errand, _DONE) is _DONE:
+            self._errand = None
+        return True

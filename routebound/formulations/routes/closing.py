@@ -17,6 +17,7 @@ from routebound.formulations.routes.clusters import Clusters
 from routebound.formulations.routes.leads import lead_of, plan_in
 from routebound.formulations.routes.mending import Mending
 from routebound.formulations.routes.pacing import Pacing
+from routebound.formulations.routes.plunging import Plunging
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.reduction import listed_routes, reduce_routes
 from routebound.formulations.routes.tactics import Tactics
@@ -53,6 +54,7 @@ class RouteExplorer(Explorer):
         self._context, self._tactics = context, tactics
         self._tightening = Tightening(program, generation.master, tactics)
         self._pacing = Pacing(generation, program, context)
+        self._plunging = Plunging(program, context)
         self._reduced_at = math.inf
         """The gap at which this node's routes were last reduced."""
         self._mending = None if program.routes.is_exact else Mending(program.routes)
@@ -124,6 +126,8 @@ class RouteExplorer(Explorer):
         board, model = self._context.board, self._program.routes
         board.offer(plan_in(model, solution))
         board.lead = lead_of(model, solution)
+        spaces = [pricer.space for pricer in self._program.pricers]
+        board.errand = self._plunging.steps(self.generation.master.snapshot(), spaces)
 
     def save(self) -> Any:
         return [(pricer.space, pricer.work) for pricer in self._program.pricers], self._reduced_at

@@ -3,11 +3,13 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from routebound.formulations.contract import Context
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import RoutingProblem
+from routebound.problems.rules import Rules
 from routebound.search.strings.kernels import iterate
 from routebound.search.strings.records import make_draft, make_setting, plan_of
 
@@ -17,6 +19,7 @@ _STAGES = 4
 """Temperatures in one piece of work."""
 _FIRST_HEAT, _LAST_HEAT = 0.4, 0.01
 """As shares of the plan's length for each client."""
+_LEAD_HEATS = (0.0, 0.06, 0.02, 0.005)
 _GROWTH = 2
 _PATIENCE = 20
 """Pieces before the first attempt at one route fewer is given up."""
@@ -29,21 +32,21 @@ class StringSearch:
     """
 
     def steps(self, problem: RoutingProblem, context: Context) -> Iterator[None]:
-        walk = _Walk(problem, context)
+        walk = _Walk(problem.rules, context)
         if problem.rules.most_routes:
             yield from walk.fewer_routes() if problem.rules.costs.per_route else walk.shorter()
 
 
 class _Walk:
-    def __init__(self, problem: RoutingProblem, context: Context) -> None:
-        self._rules, self._context, self._board = problem.rules, context, context.board
-        self._setting = make_setting(problem.rules, context.rng)
+    def __init__(self, rules: Rules, context: Context) -> None:
+        self._rules, self._context, self._board = rules, context, context.board
+        self._setting = make_setting(rules, context.rng)
         self._state = self._setting.state[0]
 
     def shorter(self) -> Iterator[None]:
         """Anneal from the best plan, again and again, and each time for longer."""
         clock, clients = self._context.clock, len(self._rules.clients)
-        stages = _STAGES * (1 + clients // 150)
+        stages, lead = _STAGES * (1 + clients // 150), None
         while True:
             routes, began = _routes_of(self._board.plan), clock.elapsed
             spare = 5 + len(routes) // 5 if routes else clients
@@ -57,7 +60,21 @@ class _Walk:
                 self._advance(heat * self._board.cost / clients if self._board.plan else 0.0)
                 if stage % _STAGES == _STAGES - 1:
                     yield
+                    if self._board.lead is not lead and (lead := self._board.lead):
+                        self._scout.mend(lead)
+                        yield
             stages *= _GROWTH
+
+    def mend(self, lead: Plan) -> None:
+        """Complete the routes that an LP suggests, and anneal them briefly."""
+        routes, rules = _routes_of(lead), self._rules
+        self._begin(routes, min(rules.most_routes, len(routes) + 5 + len(routes) // 5))
+        for heat in _LEAD_HEATS:
+            self._advance(heat * self._board.cost / len(rules.clients) if self._board.plan else 0.0)
+
+    @cached_property
+    def _scout(self) -> "_Walk":
+        return _Walk(self._rules, self._context)
 
     def fewer_routes(self) -> Iterator[None]:
         """Dissolve one of the best plan's routes, and find room for its clients."""
