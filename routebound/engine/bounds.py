@@ -75,10 +75,11 @@ def variable_reduced_costs(program: Program, duals: Duals) -> Floats:
     """The reduced cost of each of the model's own variables."""
     model = program.model
     costs = duals.cost_weight * model.costs - model.transposed @ duals.rows
-    for position in np.flatnonzero(duals.of_cuts).tolist():
-        cut = duals.cuts[position]
-        if len(cut.variables):
-            np.subtract.at(costs, cut.variables, duals.of_cuts[position] * cut.values)
+    active = [at for at in np.flatnonzero(duals.of_cuts).tolist() if len(duals.cuts[at].variables)]
+    if cuts := [duals.cuts[at] for at in active]:
+        factors = np.repeat(duals.of_cuts[active], [len(cut.variables) for cut in cuts])
+        variables = np.concatenate([cut.variables for cut in cuts])
+        np.subtract.at(costs, variables, factors * np.concatenate([cut.values for cut in cuts]))
     return costs
 
 

@@ -20,6 +20,8 @@ from routebound.engine.program import Cut
 _SLACK = 1e-5
 """A variable this far outside its bounds counts as within them."""
 _LEAST_PIVOT = 1e-4
+_COLUMNS = 3
+"""For each row, so many of the cheapest generated columns take part."""
 
 
 class _Point(NamedTuple):
@@ -47,7 +49,12 @@ class Lookahead:
         lower, upper = master.bounds()
         lower[width:], upper[width:] = -upper[width:], -lower[width:]
         self._basic = basic = np.where(basic < 0, width - 1 - basic, basic)
-        self._free = free = np.setdiff1d(np.flatnonzero(lower < upper), basic)
+        costs = np.abs(np.append(found.col_dual, found.row_dual))
+        free = np.setdiff1d(np.flatnonzero(lower < upper), basic)
+        is_kept = np.argsort(np.argsort(costs[free], kind="stable")) < _COLUMNS * len(basic)
+        self._free = free = free[
+            is_kept | (free >= width) | (free <= len(master.program.model.variables))
+        ]
         self._signs = np.where(np.abs(upper - values) < np.abs(values - lower), -1.0, 1.0)[free]
         self._table = np.zeros((len(basic) + 1, len(free)), dtype=np.float32)
         """[basic, other]: how one variable follows as another moves off its bound."""
@@ -56,9 +63,8 @@ class Lookahead:
             self._table[at] = row[free]
         self._table *= -self._signs.astype(np.float32)
         weights = 1.0 + np.einsum("ij,ij->i", self._table, self._table).astype(float)
-        costs = np.abs(np.append(found.col_dual, found.row_dual))[free]
         own = (np.append(array[basic], 0.0) for array in (values, lower, upper))
-        self._start = _Point(*own, weights, costs)
+        self._start = _Point(*own, weights, costs[free])
 
     def rises(self, rows: Sequence[Cut], steps: int, enough: float) -> Floats:
         """For each row, how far the value has risen after so many steps, or just over `enough`."""

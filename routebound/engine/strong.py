@@ -15,11 +15,13 @@ from routebound.engine.program import Cut, Solution
 Branching = tuple[Cut, ...]
 """Permanent rows, one for each child. Every integer solution satisfies at least one."""
 
-_PHASES = ((20, 4), (150, 1000))
+_PHASES = ((8, 4), (30, 5), (150, 1000))
 """The simplex steps of each look ahead, and one in how many candidates goes on from it."""
 _ROUNDS = 3
 STAGE = 1
 _MEMORY = 0.7
+_FIRST = 3
+"""The first choice matters most, and has so many times the trials."""
 
 
 class StrongBranching:
@@ -35,6 +37,8 @@ class StrongBranching:
         self._generation = generation
         self._trials = trials
         self._flattery: dict[Hashable, float] = {}
+        self._ranks: dict[Hashable, tuple[int, int]] = {}
+        """How far each candidate got at its last trial, the least first."""
 
     def choose(
         self,
@@ -45,8 +49,10 @@ class StrongBranching:
         finalists: int = 0,
     ) -> list[tuple[Cut, float]]:
         """The rows of the best candidate, each with its child's estimated value."""
-        master, options = self._generation.master, list(candidates[: self._trials])
-        if len(options) < 2 or not isinstance(now := master.solve(clock), Solution):
+        master, options = self._generation.master, self._shortlist(candidates)
+        if min(len(options), self._trials) < 2 or not isinstance(
+            now := master.solve(clock), Solution
+        ):
             return [(row, solution.value) for rows in options[:1] for row in rows]
         least = GAP * (abs(now.value) + master.unit)
         enough, lookahead = max(least, cutoff - now.value), Lookahead(master)
@@ -57,6 +63,7 @@ class StrongBranching:
             parts = np.split(found.clip(least), np.cumsum(list(map(len, options)))[:-1])
             rises = dict(zip(options, parts, strict=True))
             options.sort(key=lambda rows: self._flattery.get(_kind(rows), 0) - _score(rises[rows]))
+            self._record(options, steps)
             del options[max(1, finalists, 2 * finalists * (share < 10), len(options) // share) :]
         if finalists:
             start = master.snapshot()
@@ -67,6 +74,18 @@ class StrongBranching:
                 rises[rows] = priced
         best = max(options, key=lambda rows: _score(rises[rows]))
         return list(zip(best, (now.value + rises[best]).tolist(), strict=True))
+
+    def _shortlist(self, candidates: Sequence[Branching]) -> list[Branching]:
+        """The likeliest, those that did best before, and others that have had no trial of late."""
+        trials, ranks = self._trials * (1 if self._ranks else _FIRST), self._ranks
+        known = sorted((c for c in candidates if c[0].key in ranks), key=lambda c: ranks[c[0].key])
+        new = [rows for rows in candidates if rows[0].key not in ranks]
+        best = [*candidates[: 1 + trials // 8], *known[: trials // 3], *new, *known]
+        return list(dict.fromkeys(best))[:trials]
+
+    def _record(self, ranked: list[Branching], steps: int) -> None:
+        for place, rows in enumerate(ranked):
+            self._ranks[rows[0].key] = -steps, place
 
     def _value(self, row: Cut, start: Snapshot, clock: Clock) -> float:
         generation = self._generation

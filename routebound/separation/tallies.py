@@ -85,9 +85,9 @@ class Table:
         """The positions that hold a cut."""
 
     def charging(self, charges: Floats) -> Tallies:
-        """The cuts whose charge is positive, the dearest first."""
-        order = self.present[np.argsort(-charges[self.present], kind="stable")]
-        order = order[charges[order] > 0]
+        """Those with a negative charge, which only a list can price, and then the dearest first."""
+        own = self.present[charges[self.present] != 0]
+        order = own[np.lexsort((-charges[own], charges[own] > 0))]
         return self.packed(order, charges[order])
 
     def packed(self, chosen: Ints, charges: Floats) -> Tallies:

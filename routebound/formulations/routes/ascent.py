@@ -160,7 +160,8 @@ def _slope(program: RouteProgram, duals: Duals, shares: _Shares) -> Floats:
     for own, routes in zip(model.fleet_rows, shares.routes, strict=True):
         used[own] += routes
     rows = np.unique(model.fleet_rows)
-    allowed = np.maximum(1.0, program.model.row_upper[rows])
+    allowed = program.model.row_upper[rows]
+    allowed = np.maximum(1.0, np.where(rows == model.fleet_rows[0][1], program.most, allowed))
     spare = (1.0 - used[rows] / allowed).clip(-1.0, 1.0)
     slope[rows] = 3 * spare * weights.sum() / max(1.0, shares.routes.sum())
     return slope

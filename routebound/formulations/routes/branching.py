@@ -1,6 +1,7 @@
-"""What the route LP branches on: fleet counts, who serves a client, and arcs."""
+"""What the route LP branches on: fleet counts, who serves a client and with whom, and arcs."""
 
 from collections.abc import Sequence
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -11,45 +12,53 @@ from routebound.engine.strong import Branching
 from routebound.formulations.routes.cuts import support
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.rows import Crossing, branching_rows, flags
+from routebound.separation.tallies import RankOne
 
-_MOST = 40
+_MOST = 150
 
 
 def candidates(
-    model: RouteModel, solution: Solution, others: Sequence[Branching] = ()
+    model: RouteModel, solution: Solution, *others: Sequence[Branching]
 ) -> list[Branching]:
     """Counts of routes first. Then `others`, visits and arcs in turn, the last two each nearest to
     a half first."""
-    walks, amounts = support(model, solution)
-    size, fleets = model.size, len(model.rules.fleets)
-    ends, everywhere = flags(size, [0]), np.ones(size, dtype=bool)
-    groups = [None, *range(fleets)] if fleets > 1 else [None]
-    by_group = np.array([amounts * (True if g is None else walks.fleets == g) for g in groups])
-
-    counts = [
+    size, (counts, visits, flows) = model.size, _amounts(model, solution)
+    ends, everywhere, groups = flags(size, [0]), np.ones(size, dtype=bool), _groups(model)
+    first = [
         branching_rows(("routes", groups[at]), Crossing(ends, everywhere, groups[at]), value)
-        for (at,), value in _fractional(by_group.sum(axis=1))
+        for (at,), value in _fractional(counts)
     ]
-    visits = [
+    served = [
         branching_rows(
             ("visits", client, groups[at]),
             Crossing(everywhere, flags(size, [client]), groups[at]),
             value,
         )
-        for (at, client), value in _fractional(by_group @ walks.visits(size))
+        for (at, client), value in _fractional(visits)
     ]
-    flows = walks.flows(amounts, size)
     arcs = []
-    for (tail, head), value in _fractional(np.triu(flows + flows.T) if model.reversible else flows):
+    for (tail, head), value in _fractional(flows):
         sides = ([tail, head],) * 2 if model.reversible else ([tail], [head])
         crossing = Crossing(flags(size, sides[0]), flags(size, sides[1]))
         arcs.append(branching_rows(("arc", tail, head), crossing, value))
-    rest = [
-        *enumerate(others),
-        *((2 * at, rows) for at, rows in enumerate(visits)),
-        *enumerate(arcs),
+    return [*first, *filter(None, chain.from_iterable(zip_longest(*others, served, arcs)))]
+
+
+def companions(model: RouteModel, solution: Solution) -> list[Branching]:
+    """Ryan and Foster's rule: two clients share a route, or do not. Only a list can price it."""
+    walks, amounts = support(model, solution)
+    visits = walks.visits(model.size).astype(float)
+    together = np.triu(np.einsum("ri,rj->ij", visits * amounts[:, None], visits), 1)
+    distinct = {round(value, 9): pair for pair, value in _fractional(together, 4 * _MOST)}
+    return [
+        branching_rows(("companions", *pair), RankOne(pair, (1, 1), 2), value)
+        for value, pair in list(distinct.items())[:_MOST]
     ]
-    return [*counts, *(rows for _, rows in sorted(rest, key=lambda ranked: ranked[0]))]
+
+
+def is_fractional(model: RouteModel, solution: Solution) -> bool:
+    """Whether there are `candidates`."""
+    return any(_fractional(own, 1) for own in _amounts(model, solution))
 
 
 def is_mix_open(model: RouteModel, solution: Solution) -> bool:
@@ -64,8 +73,23 @@ def constrains_order(cut: Cut) -> bool:
     return cut.permanent and isinstance(cut.key, tuple) and cut.key[0] in ("arc", "cluster")
 
 
-def _fractional(values: Floats) -> list[tuple[tuple[int, ...], float]]:
+def _groups(model: RouteModel) -> list[int | None]:
+    """All fleets together, and each of several."""
+    fleets = len(model.rules.fleets)
+    return [None, *range(fleets)] if fleets > 1 else [None]
+
+
+def _amounts(model: RouteModel, solution: Solution) -> tuple[Floats, Floats, Floats]:
+    """The routes of each group, its visits to each client, and the flow on each arc."""
+    walks, amounts = support(model, solution)
+    by_group = np.array([amounts * (g is None or walks.fleets == g) for g in _groups(model)])
+    flows = walks.flows(amounts, model.size)
+    flows = np.triu(flows + flows.T) if model.reversible else flows
+    return by_group.sum(axis=1), by_group @ walks.visits(model.size), flows
+
+
+def _fractional(values: Floats, most: int = _MOST) -> list[tuple[tuple[int, ...], float]]:
     distance = np.abs(values - np.round(values))
     places = np.argwhere(distance > 10 * INTEGRAL)
-    order = np.argsort(-distance[tuple(places.T)].round(2), kind="stable")[:_MOST]
+    order = np.argsort(-distance[tuple(places.T)].round(2), kind="stable")[:most]
     return [(tuple(place), float(values[tuple(place)])) for place in places[order].tolist()]

@@ -12,7 +12,13 @@ from routebound.engine.integer import solve_integer
 from routebound.engine.strong import Branching
 from routebound.engine.tree import Explorer, branch
 from routebound.formulations.contract import Context
-from routebound.formulations.routes.branching import candidates, constrains_order, is_mix_open
+from routebound.formulations.routes.branching import (
+    candidates,
+    companions,
+    constrains_order,
+    is_fractional,
+    is_mix_open,
+)
 from routebound.formulations.routes.clusters import Clusters
 from routebound.formulations.routes.leads import lead_of, plan_in
 from routebound.formulations.routes.mending import Mending
@@ -104,8 +110,10 @@ class RouteExplorer(Explorer):
         return self._mended(outcome)
 
     def candidates(self, solution: Solution) -> Sequence[Branching]:
-        clusters = self._clusters.candidates(solution)
-        fractional = candidates(self._program.routes, solution, clusters)
+        model, others = self._program.routes, [self._clusters.candidates(solution)]
+        if self._tactics.companions and math.isfinite(listed_routes(self._program)):
+            others.append(companions(model, solution))
+        fractional = candidates(model, solution, *others)
         is_simple = all(self._program.routes.is_simple(route) for route, _ in solution.support())
         return fractional or (
             self._mending.branchings(solution) if self._mending and is_simple else []
@@ -169,7 +177,7 @@ class RouteExplorer(Explorer):
         return min(self.incumbent.cutoff - value, _WIDE_GAP * abs(value))
 
     def _is_fractional(self, solution: Solution) -> bool:
-        return bool(candidates(self._program.routes, solution))
+        return is_fractional(self._program.routes, solution)
 
     @property
     def _cutoff(self) -> float:

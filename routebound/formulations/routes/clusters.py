@@ -13,7 +13,7 @@ from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.rows import Crossing, branching_rows
 
 _LEAST_PART = 0.05
-_MOST = 30
+_MOST = 60
 
 
 class Clusters:

@@ -17,14 +17,17 @@ from routebound.formulations.routes.rows import (
     capacity_row,
     mixed_capacity_row,
     rank_one_row,
+    rank_ones_among,
+    thin_capacity_row,
 )
 from routebound.separation.capacity_sets import underserved_sets
 from routebound.separation.rank_one import Memory, Wish, violated_rank_ones
-from routebound.separation.tallies import RankOne
 from routebound.separation.walks import Walks
 
 _CAPACITY_CUTS = 40
 _MIXED_CUTS = 15
+_MOSTLY = 0.55
+"""Most routes enter a set with this share of the demand."""
 _LEAST_VIOLATION = 0.05
 
 
@@ -63,7 +66,9 @@ class CapacityCuts:
             sets = underserved_sets(
                 walks.flows(amounts, self._model.size), self._shares, _CAPACITY_CUTS
             )
-            cuts = [capacity_row(np.flatnonzero(inside).tolist(), self._shares) for inside in sets]
+            for inside in sets:
+                is_thin = self._shares[inside].sum() > _MOSTLY * self._shares.sum()
+                cuts.append(self._row(np.flatnonzero(inside).tolist(), is_thin))
         used = [(load, at) for load, at in self._units if self._is_used(load, at, walks)]
         mixed = [
             cut for unit in used if not clock.expired for cut in self._mixed(walks, amounts, unit)
@@ -74,16 +79,19 @@ class CapacityCuts:
         """A stored cut, if it is a valid one."""
         family, members, *unit = key
         if set(range(1, self._model.size)) >= set(members) and len(set(members)) == len(members):
-            if (
-                family == "capacity"
-                and self._shares is not None
-                and self._shares[list(members)].any()
-            ):
-                return capacity_row(members, self._shares)
+            is_plain = family in ("capacity", "thin capacity") and self._shares is not None
+            if is_plain and self._loads[0][list(members)].any():
+                return self._row(members, family == "thin capacity")
             is_known = family == "mixed capacity" and tuple(unit) in self._units
             if is_known and self._loads[unit[0]][list(members)].any():
                 return self._mixed_row(members, (unit[0], unit[1]))
         raise InputError(f"the stored cut on {members} is no valid capacity cut")
+
+    def _row(self, members: Collection[int], is_thin: bool) -> Cut:
+        assert self._shares is not None
+        if is_thin:
+            return thin_capacity_row(members, self._shares, self._model.in_use)
+        return capacity_row(members, self._shares)
 
     def _is_used(self, load: int, fleet: int, walks: Walks) -> bool:
         return self._sizes[load, fleet] in self._sizes[load, walks.fleets]
@@ -119,5 +127,5 @@ def rank_one_cuts(model: RouteModel, solution: Solution, wish: Wish) -> list[Cut
         memory = Memory.NODES if wish.memory == Memory.EDGES else wish.memory
         wish = replace(wish, memory=memory, passed=seconds)
     walks, amounts = model.walks([route for route, _ in used]), np.array([x for _, x in used])
-    known = (cut.data for cut in solution.duals.cuts if isinstance(cut.data, RankOne))
+    known = rank_ones_among(solution.duals.cuts)
     return list(map(rank_one_row, violated_rank_ones(walks, amounts, model.size, known, wish)))

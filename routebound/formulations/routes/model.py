@@ -20,7 +20,7 @@ from routebound.separation.walks import Walks, arc_totals, count_rows
 
 
 def state_model(rules: Rules) -> Any:
-    """The rows that generated routes join. Its variables are artificial, but for `left_out`."""
+    """The rows that generated routes join. Its variables are artificial, but for two."""
     model = pyo.ConcreteModel("routes")
     optional = [] if rules.optional is None else np.flatnonzero(rules.optional).tolist()
     model.clients = pyo.Set(initialize=rules.clients.tolist())
@@ -59,9 +59,8 @@ def state_model(rules: Rules) -> Any:
 
     # Where routes are the objective, the minimum fleet adds nothing to rounding the bound up.
     fewest = 0 if rules.costs.per_route else min(fewest_routes(rules), rules.most_routes)
-    model.fleet_size = pyo.Constraint(
-        expr=(fewest, model.missing - model.surplus, rules.most_routes)
-    )
+    model.in_use = pyo.Var(bounds=(fewest, rules.most_routes))
+    model.fleet_size = pyo.Constraint(expr=model.missing - model.surplus - model.in_use == 0)
     return model
 
 
@@ -86,6 +85,8 @@ class RouteModel:
         self.linear = LinearModel(model, artificial)
         self.client_rows = self.linear.rows(model.is_served_once)
         fleet_size = self.linear.row(model.fleet_size)
+        self.in_use = self.linear.column(model.in_use)
+        """The variable for the number of routes."""
         self.fleet_rows = [
             [row, fleet_size] for row in self.linear.rows(model.has_vehicles).tolist()
         ]
@@ -153,6 +154,7 @@ class RouteModel:
         counts = count_rows(walks, *rows)
         if self.rules.reload and (by_trip := are_by_trip(cuts)).any():
             counts[by_trip] = count_rows(self.walks(routes, True), *rows)[by_trip]
+        counts[packed.spared] -= 1.0
         return counts if weights is None else counts * weights[:, walks.fleets]
 
     def earned(self, duals: Duals, fleet: int, tails: Ints, heads: Ints, layers: Ints) -> Floats:
@@ -161,6 +163,7 @@ class RouteModel:
         bits, weights = packed.bits, packed.weights
         values = duals.of_cuts if weights is None else duals.of_cuts * weights[:, fleet]
         totals = arc_totals(bits, values, fleet, tails, heads)
+        totals -= values[packed.spared].sum() * (tails == 0)
         if len(via := np.flatnonzero(layers)):
             values, zeros = values * are_by_trip(duals.cuts), np.zeros_like(tails[via])
             legs = (tails[via], zeros), (zeros, heads[via]), (tails[via], heads[via])

@@ -4,7 +4,8 @@ Clients count from 1 here, and 0 is a route's two ends.
 """
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -27,6 +28,8 @@ class Crossing(NamedTuple):
     """By fleet: what each of its arcs counts, if not 1."""
     by_trip: bool = False
     """Whether a reload counts as a call at node 0."""
+    but_one: bool = False
+    """Whether each route counts one less."""
 
 
 def capacity_row(members: Collection[int], shares: Floats) -> Cut:
@@ -35,6 +38,14 @@ def capacity_row(members: Collection[int], shares: Floats) -> Cut:
     needed = routes_needed(float(shares[inside].sum()))
     entries = Crossing(~inside, inside, by_trip=True)
     return Cut(("capacity", tuple(sorted(members))), lower=needed, data=entries)
+
+
+def thin_capacity_row(members: Collection[int], shares: Floats, in_use: int) -> Cut:
+    """The same row for a set that most routes enter once, with far fewer coefficients: each route
+    counts one less, and the variable `in_use` makes up for that."""
+    row = capacity_row(members, shares)
+    key, data = ("thin capacity", tuple(sorted(members))), row.data._replace(but_one=True)
+    return replace(row, key=key, variables=np.array([in_use]), values=np.ones(1), data=data)
 
 
 def mixed_capacity_row(
@@ -59,12 +70,18 @@ def rank_one_row(cut: RankOne) -> Cut:
     return Cut(("rank one", *cut), upper=cut.most, data=cut)
 
 
-def branching_rows(name: tuple[Any, ...], crossing: Crossing, value: float) -> tuple[Cut, Cut]:
+def rank_ones_among(cuts: Iterable[Cut]) -> list[RankOne]:
+    return [cut.data for cut in cuts if isinstance(cut.data, RankOne) and not cut.permanent]
+
+
+def branching_rows(
+    name: tuple[Any, ...], data: Crossing | RankOne, value: float
+) -> tuple[Cut, Cut]:
     """A count that is whole in every plan is either below or above its fractional value."""
     below = math.floor(value)
     return (
-        Cut((*name, "at most", below), upper=below, permanent=True, data=crossing),
-        Cut((*name, "at least", below + 1), lower=below + 1, permanent=True, data=crossing),
+        Cut((*name, "at most", below), upper=below, permanent=True, data=data),
+        Cut((*name, "at least", below + 1), lower=below + 1, permanent=True, data=data),
     )
 
 
@@ -81,6 +98,7 @@ class Packed:
         self.cuts = cuts
         self.bits = _row_bits(cuts, size, fleets)
         self.weights = _row_weights(cuts, fleets)
+        self.spared = np.flatnonzero([getattr(cut.data, "but_one", False) for cut in cuts])
         self.table = Table([c.data if isinstance(c.data, RankOne) else None for c in cuts], size)
 
     @cached_property

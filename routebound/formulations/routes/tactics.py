@@ -24,13 +24,15 @@ class Tactics:
     """This few listed routes go to the MIP solver."""
     costly: float = 10_000
     slowing: float = 0.1
-    trials: int = 60
+    companions: bool = True
+    """Whether listed routes are also split by which clients share one."""
+    trials: int = 100
     """Candidates that strong branching looks at."""
     finalists: int = 3
     """Those that it tries with pricing."""
     progress: float = 0.03
     """A round that closes less of the gap is idle, and a few idle rounds lead to branching."""
-    listed_progress: float = 0.06
+    listed_progress: float = 0.1
     heavy: int = 150_000
     """Labels in one exact search, past which no more cuts are added."""
     rough: float = 0.15

@@ -10,16 +10,15 @@ from routebound.base.clock import Clock
 from routebound.base.tolerances import INTEGRAL
 from routebound.engine import Solution
 from routebound.engine.master import Master
-from routebound.formulations.routes.branching import candidates, is_mix_open
+from routebound.formulations.routes.branching import is_fractional, is_mix_open
 from routebound.formulations.routes.cuts import rank_one_cuts
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.reduction import listed_routes
-from routebound.formulations.routes.rows import rank_one_row
+from routebound.formulations.routes.rows import rank_one_row, rank_ones_among
 from routebound.formulations.routes.tactics import Tactics
 from routebound.problems.plan import Route
 from routebound.separation.rank_one import Memory, Wish
 from routebound.separation.rank_one.sets import WIDEST
-from routebound.separation.tallies import RankOne
 
 _LABELS_PER_NODE, _WITH_OPEN_MIX = 1500, 4
 """A small master makes branching cheap, so it bears fewer labels; and a part of those, while a
@@ -48,14 +47,14 @@ class Tightening:
                 cuts += rank_one_cuts(program.routes, solution, self._wish(solution))
             if master.add_cuts(cuts) or changed:
                 return True
-        if not cyclic or candidates(program.routes, solution):
+        if not cyclic or is_fractional(program.routes, solution):
             return False
         program.forbid_cycles(cyclic)
         return self._retire_forbidden(list(cyclic), clock)
 
     def lift(self) -> bool:
         """Once routes are listed, a cut's memory costs nothing. Returns whether any has grown."""
-        cuts = (cut.data for cut in self._master.cuts if isinstance(cut.data, RankOne))
+        cuts = rank_ones_among(self._master.cuts)
         return bool(self._master.add_cuts([rank_one_row(cut.in_full) for cut in cuts]))
 
     @property

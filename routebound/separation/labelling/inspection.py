@@ -75,7 +75,7 @@ def _cost_paths(
         for arc in own[: len(slope) and len(own)]:
             cost, amount = cost + slope[arc] * amount, amount + use[arc]
         for word in range(len(tallies.thirds)):
-            if cost >= enough:
+            if cost >= enough and tallies.charge[64 * word] > 0:
                 break
             tail = low = high = once = np.uint64(0)
             for arc in own:

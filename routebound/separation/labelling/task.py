@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from routebound.base.arrays import Bits, Floats
+from routebound.base.errors import SolverError
 from routebound.separation.labelling.neighbourhoods import Neighbourhoods
 from routebound.separation.labelling.network import Network
 from routebound.separation.labelling.pairs import closing_of, restored
@@ -63,6 +64,10 @@ class Task:
     within: Mapping[str, float] = field(default_factory=dict)
     """A smaller `horizon` or `capacity`, in which to join the labels of the whole network."""
     unskippable: Bits = field(default_factory=lambda: np.zeros(0, dtype=np.uint64))
+
+    def __post_init__(self) -> None:
+        if (self.prices.tallies.charge[:1] < 0).any():
+            raise SolverError("labelling cannot price a negative charge")
 
     def with_pairs(self, backward: bool) -> "Task":
         """A network with pairs is searched in one direction, which this prepares for."""

@@ -22,23 +22,19 @@ from routebound.separation.tallies import RankOne
 from routebound.separation.walks import Walks
 
 _SHARES = (
-    ((2, 1, 1, 1), 3),
-    ((1, 1, 1, 1, 1), 2),
-    ((1, 1, 1, 1, 1), 3),
-    ((2, 2, 1, 1, 1), 3),
-    ((2, 2, 1, 1, 1), 4),
-    ((3, 1, 1, 1, 1), 4),
-    ((3, 3, 2, 2, 1), 4),
-    ((2, 2, 1, 1, 1, 1), 3),
-    ((2, 1, 1, 1, 1, 1), 4),
-    ((1, 1, 1, 1, 1, 1, 1), 2),
-    ((1, 1, 1, 1, 1, 1, 1, 1), 3),
+    ((2, 1, 1, 1), 3, 300),
+    ((1, 1, 1, 1, 1), 2, 200),
+    ((1, 1, 1, 1, 1), 3, 100),
+    ((2, 2, 1, 1, 1), 4, 150),
+    ((3, 1, 1, 1, 1), 4, 100),
+    ((3, 3, 2, 2, 1), 4, 300),
+    ((2, 2, 1, 1, 1, 1), 3, 250),
+    ((1, 1, 1, 1, 1, 1, 1), 2, 100),
 )
-"""Numerators and their denominator. Up to five clients, they are Pecin et al.'s best multipliers,
-but for the one in fifths."""
+"""Numerators, their denominator, and how many searches begin with them. Those for up to five
+clients are among Pecin et al.'s best multipliers."""
 _LEAST_VIOLATION = 0.02
-_SEEDS = 400
-_WEIGHED = 2000
+_WEIGHED = 1500
 _POWER = 0.5
 
 
@@ -92,9 +88,9 @@ def _candidates(support: Support, known: list[RankOne], wish: Wish) -> Sets:
     singles = np.setdiff1d(np.arange(1, size), wish.passed)[:, None]
     found = [_as_sets(known), Sets.of(singles, (1,), 2), Sets.of(triples, (1, 1, 1), 2)]
     rng = np.random.default_rng(len(support.amounts))
-    for numerators, denominator in _SHARES if len(triples) else ():
+    for numerators, denominator, searches in _SHARES if len(triples) else ():
         if len(numerators) <= wish.widest:
-            seeds = rng.permuted(rng.choice(triples, min(_SEEDS, 2 * len(triples))), axis=1)
+            seeds = rng.permuted(rng.choice(triples, min(searches, 2 * len(triples))), axis=1)
             bias = 1e-6 * rng.random(size)
             bias[list(wish.passed)] = -np.inf
             found.append(Sets.of(seeds, numerators, denominator))

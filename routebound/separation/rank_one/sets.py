@@ -8,7 +8,7 @@ from routebound.base.arrays import Floats, Ints
 from routebound.base.compiled import in_place_kernel, inlined
 from routebound.separation.walks import Walks
 
-WIDEST = 8
+WIDEST = 7
 """The most clients in a cut."""
 _TRIPLES = 3000
 _NEARLY = -0.2
@@ -163,7 +163,7 @@ def _improve(support: Support, sets: Sets, bias: Floats, scratch: _Scratch) -> N
             members[place] = new
             _add(support, sums, new, share, denominator)
             steady = steady + 1 if new == old else 0
-            for other in range(width):
+            for other in range(width if new != old or turn < 3 + width else 0):
                 steady *= not _swap(support, sums, members, numerators, place, other, denominator)
             if steady == width:
                 break
