@@ -17,7 +17,6 @@ from routebound.engine.pricing import Pass, price
 from routebound.engine.program import Cut, Duals, Program, Separator, Solution
 from routebound.engine.smoothing import Smoothing
 
-KEEP = 2
 _PENALTY_RAISES = 150
 """Each is a hundredfold, so together they span the floating-point numbers."""
 
@@ -194,8 +193,8 @@ class Generation:
     # Columns go only after the value has fallen, and cuts after it has risen, or they could cycle.
 
     def _drop_columns(self, solution: Solution) -> None:
-        keep = max(300, KEEP * (len(solution.duals.rows) + len(solution.duals.cuts)))
-        if len(self.master.columns) > 1.5 * keep and solution.value < self._tidied_at[0]:
+        keep = max(300, self.program.width * (len(solution.duals.rows) + len(solution.duals.cuts)))
+        if len(self.master.columns) > 2 * keep and solution.value < self._tidied_at[0]:
             self.master.drop_idle_columns(keep)
             self._tidied_at = (solution.value - GAP * abs(solution.value), self._tidied_at[1])
 

@@ -146,6 +146,8 @@ class Program:
     """JSON data, besides the cuts' keys, that `restore` needs to price again as this run did."""
     restore: Callable[[Sequence[Any], Any], Sequence[Cut]] | None = None
     """(cut keys, described data) -> the cuts, checked as valid: for verifying a stored bound."""
+    width: int = 2
+    """The master is cut back to about so many columns for each of its rows."""
 
 
 def cost_unit(typical_dual: float) -> float:

@@ -17,8 +17,8 @@ Branching = tuple[Cut, ...]
 
 _PHASES = ((8, 4), (30, 5), (150, 1000))
 """The simplex steps of each look ahead, and one in how many candidates goes on from it."""
-_ROUNDS = 3
-STAGE = 1
+_ROUNDS, _STAGE = 3, 1
+"""The pricing that a finalist gets."""
 _MEMORY = 0.7
 _FIRST = 3
 """The first choice matters most, and has so many times the trials."""
@@ -90,7 +90,7 @@ class StrongBranching:
     def _value(self, row: Cut, start: Snapshot, clock: Clock) -> float:
         generation = self._generation
         generation.master.add_cuts([row])
-        solution = generation.glance(clock, _ROUNDS, STAGE)
+        solution = generation.glance(clock, _ROUNDS, _STAGE)
         generation.master.load(start)
         return solution.value if isinstance(solution, Solution) else math.inf
 

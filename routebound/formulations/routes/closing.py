@@ -61,6 +61,8 @@ class RouteExplorer(Explorer):
         self._tightening = Tightening(program, generation.master, tactics)
         self._pacing = Pacing(generation, program, context)
         self._plunging = Plunging(program, context)
+        self._centre = generation.outcome.certificate
+        """The best duals so far, around which pricing begins after the LP has changed."""
         self._reduced_at = math.inf
         """The gap at which this node's routes were last reduced."""
         self._mending = None if program.routes.is_exact else Mending(program.routes)
@@ -138,10 +140,14 @@ class RouteExplorer(Explorer):
         board.errand = self._plunging.steps(self.generation.master.snapshot(), spaces)
 
     def save(self) -> Any:
-        return [(pricer.space, pricer.work) for pricer in self._program.pricers], self._reduced_at
+        return (
+            [(pricer.space, pricer.work) for pricer in self._program.pricers],
+            self._reduced_at,
+            self._centre,
+        )
 
     def restore(self, saved: Any) -> None:
-        states, self._reduced_at = saved
+        states, self._reduced_at, self._centre = saved
         for pricer, state in zip(self._program.pricers, states, strict=True):
             pricer.space, pricer.work = state
 
@@ -160,7 +166,9 @@ class RouteExplorer(Explorer):
             return is_near and bool(outcome.solution) and self._is_fractional(outcome.solution)
 
         options = {"enough": enough, "watch": self.report, "separators": ()}
-        outcome = self.generation.run(clock, bound=bound, **options)
+        centre = self._centre if math.isinf(listed_routes(self._program)) else None
+        outcome = self.generation.run(clock, bound=bound, centre=centre, **options)
+        self._centre = outcome.certificate or self._centre
         if self.is_cut_off(outcome):
             return replace(outcome, stop=Stop.CUT_OFF)
         return replace(outcome, stop=Stop.CONVERGED) if outcome.stop == Stop.CUT_OFF else outcome

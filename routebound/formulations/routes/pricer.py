@@ -22,6 +22,7 @@ from routebound.separation.labelling.sifting import thinned, varied
 from routebound.separation.labelling.task import MOST_LABELS, Cycling, Rigour, Task, Unfinished
 from routebound.separation.tallies import NO_TALLIES
 
+_LASTING = 30
 _WANTED = 60
 _CANDIDATES = 1200
 """The columns are a varied choice among this many of the best routes."""
@@ -41,6 +42,8 @@ class Space:
     routes: RouteNetwork
     neighbourhoods: Neighbourhoods
     listed: Listed | None = None
+    listable: float = np.inf
+    """Listing is not worth a try until the gap is below this."""
 
 
 class FleetPricer:
@@ -62,8 +65,9 @@ class FleetPricer:
         self.served = np.zeros(model.size, dtype=bool)
         """Clients to leave out, during a dive."""
         self._proved: tuple[Duals, Space, Priced] | None = None
-        self._useful = np.zeros((model.size, model.size), dtype=bool)
-        """[tail, head]: the arcs of all good routes so far."""
+        self._useful = np.zeros((model.size, model.size), dtype=np.int32)
+        """[tail, head]: the search up to which an arc counts as part of a good route."""
+        self._searches = 0
         self._model, self._fleet = model, fleet
         self._has_slope = np.array([own.waiting is not None for own in sums_of(rules)], dtype=float)
         self._nodes = np.append(rules.fleets[fleet].depot, rules.clients)
@@ -224,15 +228,18 @@ class FleetPricer:
         return max(float(cheapest.sum()), float(paths.costs.min(initial=0.0)))
 
     def _note(self, network: Network, paths: Paths) -> None:
+        self._searches += 1
         ends = network.tails[paths.arcs], network.heads[paths.arcs]
-        self._useful[ends] = self._useful[ends[:: -1 if network.symmetric else 1]] = True
+        self._useful[ends] = self._useful[ends[:: -1 if network.symmetric else 1]] = (
+            self._searches + _LASTING
+        )
 
     def _at_stage(self, task: Task, stage: int) -> Task:
         if stage == len(_HEURISTICS):
             return task
         (keep, rigour, beam), network, prices = _HEURISTICS[stage], task.network, task.prices
         if keep:
-            also = stage > 0 and self._useful[network.tails, network.heads]
+            also = stage > 0 and self._useful[network.tails, network.heads] > self._searches
             prices = thinned(network, prices, keep, also)
         threads = task.threads if stage else 1
         return replace(task, prices=prices, rigour=rigour, beam=beam, threads=threads)

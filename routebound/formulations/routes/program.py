@@ -21,6 +21,7 @@ from routebound.separation.labelling.neighbourhoods import LARGEST, Neighbourhoo
 
 NEIGHBOURS = 8
 _PLENTY = 10
+_WIDTH = 3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -99,6 +100,7 @@ def route_program(rules: Rules, cuts: bool, threads: int = 1) -> RouteProgram:
         whole=rules.whole_costs,
         penalty=10 * (dearest or 1.0) / unit,
         plenty=_PLENTY,
+        width=_WIDTH,
         describe=describe,
         restore=restore,
     )

@@ -1,7 +1,8 @@
 """Discarding, by reduced cost, the routes that no better plan can have."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -13,13 +14,21 @@ from routebound.engine.bounds import dual_value, shortfall
 from routebound.engine.matrices import column_matrix, costs_of
 from routebound.engine.pricing import price
 from routebound.formulations.routes.branching import constrains_order
-from routebound.formulations.routes.pricer import FleetPricer, Space
+from routebound.formulations.routes.pricer import FleetPricer
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.tactics import Tactics
 from routebound.separation.labelling.inspection import Listed
-from routebound.separation.labelling.listing import Merging, Quest, list_between, list_one_way
+from routebound.separation.labelling.listing import (
+    Merging,
+    Quest,
+    TooMany,
+    list_between,
+    list_one_way,
+)
 from routebound.separation.labelling.task import Unfinished
 
+_STEEPNESS = 6
+"""The number of routes grows about as this power of the gap."""
 _TINY = 10
 """Nodes up to which routes are listed without any bound on how they may end."""
 
@@ -76,11 +85,11 @@ def _narrow(
     pricer: FleetPricer, duals: Duals, threshold: float, quest: Quest, clock: Clock
 ) -> None:
     labeller = pricer.labeller
-    with clock.alarm() as stop, suppress(Unfinished):
+    with clock.alarm() as stop, _listing(pricer, threshold):
         margins, labels = labeller.margins(pricer.task(pricer.prices(duals), stop, threshold))
         routes = pricer.space.routes.narrowed(margins)
-        pricer.space = Space(routes, pricer.space.neighbourhoods)
-        if quest.most_paths:
+        pricer.space = replace(pricer.space, routes=routes)
+        if quest.most_paths and threshold < pricer.space.listable:
             task = pricer.task(pricer.prices(duals), stop, threshold)
             quest = quest._replace(true_costs=routes.costs)
             if routes.network.is_one_way:
@@ -94,14 +103,25 @@ def _only_list(
     pricer: FleetPricer, duals: Duals, threshold: float, quest: Quest, clock: Clock
 ) -> None:
     """With pairs no arc is removed, since their dominance needs every shortcut."""
-    with clock.alarm() as stop, suppress(Unfinished):
+    if not quest.most_paths or threshold >= pricer.space.listable:
+        return
+    with clock.alarm() as stop, _listing(pricer, threshold):
         labeller, routes = pricer.labeller, pricer.space.routes
         backward = not routes.network.sloped  # against the direction that the cuts' memories suit
         task = pricer.task(pricer.prices(duals), stop, threshold).with_pairs(not backward)
-        if quest.most_paths:
-            is_bounded = routes.network.reversible
-            ahead = (
-                labeller.label(task, not backward) if is_bounded else labeller.no_completion(task)
-            )
-            paths = list_one_way(task, quest._replace(true_costs=routes.costs), backward, ahead)
-            pricer.space = replace(pricer.space, listed=Listed.of(paths))
+        is_bounded = routes.network.reversible
+        ahead = labeller.label(task, not backward) if is_bounded else labeller.no_completion(task)
+        paths = list_one_way(task, quest._replace(true_costs=routes.costs), backward, ahead)
+        pricer.space = replace(pricer.space, listed=Listed.of(paths))
+
+
+@contextmanager
+def _listing(pricer: FleetPricer, threshold: float) -> Iterator[None]:
+    """A list that is too long tells how far the gap must shrink before the next try."""
+    try:
+        yield
+    except TooMany as failure:
+        shrunk = max(0.5, min(1.0, failure.excess ** (-1 / _STEEPNESS)))
+        pricer.space = replace(pricer.space, listable=shrunk * threshold)
+    except Unfinished:
+        return

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from routebound.base.clock import Clock
-from routebound.base.tolerances import INTEGRAL
 from routebound.engine import Solution
 from routebound.engine.master import Master
 from routebound.formulations.routes.branching import is_fractional, is_mix_open
@@ -23,8 +22,6 @@ from routebound.separation.rank_one.sets import WIDEST
 _LABELS_PER_NODE, _WITH_OPEN_MIX = 1500, 4
 """A small master makes branching cheap, so it bears fewer labels; and a part of those, while a
 count of vehicles is there to branch on."""
-_CYCLIC = 0.25
-"""While more of a solution than this is routes with cycles, rank-1 cuts wait."""
 
 
 class Tightening:
@@ -37,20 +34,19 @@ class Tightening:
         When `tired`, that is done only if there is nothing to branch on.
         """
         program, tactics, master = self._program, self._tactics, self._master
-        cyclic = {r: x for r, x in solution.support() if not program.routes.is_simple(r)}
+        cyclic = [route for route, _ in solution.support() if not program.routes.is_simple(route)]
         if not (tired or self._is_heavy(solution) or not tactics.rank_ones):
             master.drop_idle_cuts()
             program.forbid_cycles(cyclic, tactics.neighbours)
-            changed = self._retire_forbidden(list(cyclic), clock)
+            changed = self._retire_forbidden(cyclic, clock)
             cuts = [cut for own in program.separators for cut in own.separate(solution, clock)]
-            if not changed or sum(cyclic.values()) <= _CYCLIC * solution.amounts.sum() + INTEGRAL:
-                cuts += rank_one_cuts(program.routes, solution, self._wish(solution))
+            cuts += rank_one_cuts(program.routes, solution, self._wish(solution))
             if master.add_cuts(cuts) or changed:
                 return True
         if not cyclic or is_fractional(program.routes, solution):
             return False
         program.forbid_cycles(cyclic)
-        return self._retire_forbidden(list(cyclic), clock)
+        return self._retire_forbidden(cyclic, clock)
 
     def lift(self) -> bool:
         """Once routes are listed, a cut's memory costs nothing. Returns whether any has grown."""

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Floats, Ints
 from routebound.base.compiled import in_place_kernel, inlined
 from routebound.separation.labelling.records import (
     CYCLING,
@@ -189,12 +189,12 @@ def _pull(
     recent, stairs, lightest = _Ceiling(np.inf, 0.0, 0.0), store.stairs[node], _band(graph, demand)
     most = scope.threshold - scope.completion[node, _bucket(graph, scope, max(bottom, earliest))]
     for at in range(graph.starts[node], graph.starts[node + 1]):
-        arc, fixed = graph.arcs[at], store.costs[at]
+        arc, fixed = graph.arcs[np.uint64(at)], store.costs[np.uint64(at)]
         if arc.use >= longest or arc.use >= top:
             break
         slope, first = prices.rate * arc.slope, max(0, int((bottom - arc.use) * per_amount - _HAIR))
         for level in range(first, int((top - arc.use) * per_amount + _HAIR) + 1):
-            cell = store.cells[level, arc.tail]
+            cell = store.cells[np.uint64(level), np.uint64(arc.tail)]
             least = cell.cost + fixed + min(slope * cell.low, slope * cell.high)
             soonest = max(bottom, cell.low + arc.use)
             stair = stairs[min(STAIRS, lightest + cell.stair * int(arc.carry))]
@@ -204,14 +204,14 @@ def _pull(
                 continue
             following = cell.newest
             while following >= mark:
-                source, old = following, labels[following]
+                source, old = following, labels[np.uint64(following)]
                 following, arrival = old.older, old.amount + arc.use
                 amount, load = max(arrival, earliest), old.load * arc.carry + demand
                 cost = old.cost + fixed + slope * old.amount
-                hopeless = (arrival < bottom) | (arrival >= top) | (old.outdone != 0)
+                if (arrival < bottom) | (arrival >= top) | (old.outdone != 0):
+                    continue
                 stair = stairs[_band(graph, load)]
-                hopeless |= _is_above(stair, cost, amount, load)
-                if hopeless | _is_above(recent, cost, amount, load):
+                if _is_above(stair, cost, amount, load) | _is_above(recent, cost, amount, load):
                     continue
                 if old.amount > arc.latest or amount > reach or load > graph.capacity:
                     continue
@@ -272,12 +272,10 @@ def _settle(
     labels, batch, size = store.labels, store.fronts[_BATCH], store.sizes[_BATCH]
     if count + size > _first_spare(store):
         return FULL, count
-    for rank in range(1, size):
-        moved, to = batch[rank], rank
-        while to and labels[batch[to - 1]].amount > labels[moved].amount:
-            batch[to] = batch[to - 1]
-            to -= 1
-        batch[to] = moved
+    amounts = store.front_costs[_BATCH]
+    for rank in range(size):
+        amounts[rank] = labels[batch[rank]].amount
+    _sort(amounts, batch, size)
     for rank in range(size):
         labels[count] = labels[batch[rank]]
         labels[count].outdone = 0
@@ -294,6 +292,21 @@ def _settle(
         if labels[count - 1].depth > scope.deepest:
             return CYCLING, count
     return DONE, count
+
+
+@inlined
+def _sort(keys: Floats, values: Ints, size: int) -> None:
+    """Shell's method."""
+    gap = size
+    while gap > 1:
+        gap = gap // 4 if gap > 7 else 1
+        for first in range(gap, size):
+            at, step = np.uint64(first), np.uint64(gap)
+            key, value = keys[at], values[at]
+            while at >= step and keys[at - step] > key:
+                keys[at], values[at] = keys[at - step], values[at - step]
+                at -= step
+            keys[at], values[at] = key, value
 
 
 @inlined
@@ -469,7 +482,8 @@ def _weed(
                 continue
             if _outweighs(tallies, scope, extras, store, label, front[rank]):
                 old.outdone, front[rank], kept = new.amount <= old.amount, -1, min(kept, rank)
-    for later in range(kept, size):
-        front[kept], costs[kept], signs[kept] = front[later], costs[later], signs[later]
-        kept += front[later] >= 0
+    for later in range(np.uint64(kept), np.uint64(size)):
+        to = np.uint64(kept)
+        front[to], costs[to], signs[to] = front[later], costs[later], signs[later]
+        kept += front[to] >= 0
     return kept

@@ -48,6 +48,13 @@ class Merging(enum.IntEnum):
     """Also those of equal cost, which is safe unless the order of the nodes is constrained."""
 
 
+class TooMany(Unfinished):
+    """The list would be about `excess` times as long as it may be."""
+
+    def __init__(self, excess: float) -> None:
+        self.excess = excess
+
+
 class Quest(NamedTuple):
     """What to list, besides the task's threshold."""
 
@@ -93,7 +100,7 @@ class _Wholes(NamedTuple):
 
 
 def list_between(task: Task, quest: Quest, labels: tuple[Index, Index], middle: Floats) -> Paths:
-    """The simple paths below the task's threshold. Raises `Unfinished` if they are too many.
+    """The simple paths below the task's threshold. Raises `TooMany` if they are.
 
     `labels` are all those of the two directions, and the halves meet at the amounts in `middle`.
     """
@@ -139,9 +146,9 @@ class _Halves:
         book.labels[0], book.states[0], book.visited[0], book.notes[0] = 0, 0, 0, 0
         book.held[0] = self._extras.floor if self._extras else 0.0
         self._given = self.graph, task.neighbourhoods.memory, task.prices, self._extras, self._rules
-        self._count = _list_halves(*self._given, book, ahead, task.stop)
-        if self._count < 0:
-            raise Unfinished
+        extended, self._count = _list_halves(*self._given, book, ahead, task.stop)
+        if extended < self._count:
+            raise TooMany((self._count / max(1, extended)) ** 3 * self._count / most)
 
     def index(self) -> Index:
         return index_of(*self.book[:3], self._count, self.graph)
@@ -154,8 +161,9 @@ class _Halves:
         for part in range(_PARTS):
             span = part, self._count, count, task.network.symmetric
             count = _pair(*self._given, self.book, other, far, wholes, span, task.stop)
-            if count < 0 or count > _PARTS + most * ((part + 1) / _PARTS) ** _FORESIGHT:
-                raise Unfinished
+            done = ((part + 1) / _PARTS) ** _FORESIGHT
+            if count < 0 or count > _PARTS + most * done:
+                raise TooMany(2 / done if count < 0 else count / (most * done))
         matches = wholes.matches[1:count][wholes.notes["dead"][1:count] == 0]
         return traced(task.network, matches, self.book.labels, far.labels, self._backward)
 
@@ -170,9 +178,9 @@ def _list_halves(
     book: _Book,
     ahead: Index,
     stop: np.ndarray,
-) -> int:
-    """Breadth first, so that all rivals of a half exist before it is extended. Returns their
-    number, or -1."""
+) -> tuple[int, int]:
+    """Breadth first, so that all rivals of a half exist before it is extended. Returns how many it
+    has extended and made, which differ if it gave up. It does so once their growth is too fast."""
     labels, states, held = book.labels, book.states, book.held
     source, count = -1, 1
     while source + 1 < count:
@@ -188,8 +196,9 @@ def _list_halves(
             load = old.load * arc.carry + graph.demand[head]
             if not so_far + ahead.least[head, left] < rules.threshold or load > graph.capacity:
                 continue
-            if count == len(labels) or stop[0]:
-                return -1
+            is_hopeless = 8 * count > len(labels) and count * count > 2 * source * len(labels)
+            if count == len(labels) or is_hopeless or stop[0]:
+                return source, count
             if _has(book, source, head) or not keeps_pairs(extras, states, source, head, amount):
                 continue
             if not spend(extras, held, source, arc.id, head, amount, count):
@@ -212,7 +221,7 @@ def _list_halves(
                 book.visited[count, word] = book.visited[source, word]
             book.visited[count, head >> 6] |= _ONE << np.uint64(head & 63)
             count += _enter_half(prices.tallies, rules, book, count) if rules.merges else 1
-    return count
+    return count, count
 
 
 @inlined
