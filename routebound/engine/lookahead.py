@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Floats, Singles
 from routebound.base.compiled import in_place_kernel, inlined
 from routebound.engine.highs import check
 from routebound.engine.master import Master
@@ -63,8 +63,8 @@ class Lookahead:
             self._table[at] = row[free]
         self._table *= -self._signs.astype(np.float32)
         weights = 1.0 + np.einsum("ij,ij->i", self._table, self._table).astype(float)
-        own = (np.append(array[basic], 0.0) for array in (values, lower, upper))
-        self._start = _Point(*own, weights, costs[free])
+        values, lower, upper = (np.append(own[basic], 0.0) for own in (values, lower, upper))
+        self._start = _Point(values, lower, upper, weights, costs[free])
 
     def rises(self, rows: Sequence[Cut], steps: int, enough: float) -> Floats:
         """For each row, how far the value has risen after so many steps, or just over `enough`."""
@@ -84,20 +84,22 @@ class Lookahead:
 
 
 @in_place_kernel
-def _express(table: Floats, factors: Floats) -> None:
+def _express(table: Singles, factors: Singles) -> None:
     """Add the basic variables' part to the last row."""
     for at in range(len(factors)):
         _subtract(table[len(factors)], -factors[at], table[at])
 
 
 @inlined
-def _subtract(values: Floats, factor: np.float32, others: Floats) -> None:
+def _subtract(values: Singles, factor: np.float32, others: Singles) -> None:
     for at in range(len(values) if factor else 0):
         values[at] -= factor * others[at]
 
 
 @in_place_kernel
-def _climb(table: Floats, point: _Point, columns: Floats, changes: Floats, enough: float) -> float:
+def _climb(
+    table: Singles, point: _Point, columns: Singles, changes: Singles, enough: float
+) -> float:
     """The tableau is `table`, less each step's column times its change."""
     (values, lower, upper, weights, costs), rise = point, 0.0
     for step in range(len(columns) - 1):
@@ -145,7 +147,7 @@ def _most_violated(point: _Point) -> int:
 
 
 @inlined
-def _cheapest(row: Floats, costs: Floats, sign: float) -> tuple[int, float]:
+def _cheapest(row: Singles, costs: Floats, sign: float) -> tuple[int, float]:
     """The ratio test, in which the largest pivot wins a tie. Also the row's squared length."""
     best, most, length = -1, 0.0, 1.0
     for at in range(len(row)):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from routebound.base.arrays import Floats
 from routebound.base.tolerances import ROUND_OFF, loosened
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.rules import Rules
@@ -13,8 +14,10 @@ from routebound.problems.shortest import shortest_from
 def plain_bound(rules: Rules) -> float:
     """A cost that no plan goes below, on any matrix; minus infinity if no formula applies."""
     costs, clients = rules.costs, rules.clients
-    if costs.prize is not None or costs.last_stop is not None or not len(clients):
+    if costs.last_stop is not None or not len(clients):
         return -math.inf
+    if costs.prize is not None:
+        return costs.constant - _most_gain(rules, costs.prize) * (1 + ROUND_OFF)
     if not rules.is_plain:
         return _general_bound(rules)
     bound = costs.per_route and costs.per_route * max(fewest_routes(rules), _routes_for_time(rules))
@@ -49,7 +52,42 @@ def _general_bound(rules: Rules) -> float:
     left_out = np.where(rules.required, np.inf, 0.0 if costs.penalty is None else costs.penalty)
     fixed = costs.per_route + min(costs.tariff(at).fixed for at in range(len(rules.fleets)))
     bound = float(np.minimum(entries, left_out)[clients].sum()) + fixed * fewest_routes(rules)
+    if rules.optional is not None and math.isfinite(bound):
+        savings = np.zeros(len(rules.ids))
+        optional = clients[~rules.required[clients]]
+        savings[optional] = (left_out[optional] - entries[optional]).clip(0.0)
+        bound += max(0.0, float(savings.sum()) - _most_gain(rules, savings) * (1 + ROUND_OFF))
     return costs.constant + bound * (1 - ROUND_OFF) if math.isfinite(bound) else -math.inf
+
+
+def _most_gain(rules: Rules, gains: Floats) -> float:
+    """From visits, as the best of the fractional knapsacks: that of each load, and that of time."""
+    fleets, clients = rules.fleets, rules.clients
+    entries = np.min([np.partition(rules.travel_of(f), 1, axis=0)[1] for f in fleets], axis=0)
+    entries[np.isinf(entries)] = 0.0
+    shifts = [min(f.max_duration, loosened(f.latest_finish) - rules.start_of(f)) for f in fleets]
+    sacks = [(entries + rules.service, shifts)]
+    if not rules.reload:
+        sacks += zip(
+            (rules.demand, *rules.loads),
+            np.transpose([(f.capacity, *f.capacities) for f in fleets]),
+            strict=True,
+        )
+    counts, gains = [rules.most_routes_of(fleet) for fleet in fleets], gains[clients].clip(0.0)
+    most = float(gains.sum())
+    for sizes, limits in sacks:
+        largest = np.sort(np.repeat(limits, counts))[::-1][: rules.most_routes]
+        room = float(loosened(largest.clip(0.0)).sum())
+        most = min(most, fractional_knapsack(gains, sizes[clients], room))
+    return most
+
+
+def fractional_knapsack(gains: Floats, sizes: Floats, room: float) -> float:
+    """The most gain from parts of things, none of whose gains or sizes is negative."""
+    gains, sizes, free = gains[sizes > 0], sizes[sizes > 0], float(gains[sizes <= 0].sum())
+    order = np.argsort(-gains / sizes, kind="stable")
+    before = np.append(0.0, np.cumsum(sizes[order]))[:-1]
+    return free + float((gains[order] * ((room - before) / sizes[order]).clip(0, 1)).sum())
 
 
 def _routes_for_time(rules: Rules) -> float:

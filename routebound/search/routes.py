@@ -34,10 +34,10 @@ class RouteSearch:
             return
         problem = problem if rules is problem.rules else problem.restated(rules)
         searches = [(search.steps(problem, context), turns) for search, turns in _team(rules)]
-        yield from _in_turns(searches, context, adapts=not rules.is_plain)
+        yield from in_turns(searches, context, adapts=not rules.is_plain)
 
 
-def _in_turns(
+def in_turns(
     searches: list[tuple[Iterator[None], int]], context: Context, adapts: bool
 ) -> Iterator[None]:
     """If it `adapts`, a search that has found fewer better plans than another skips some turns."""

@@ -66,7 +66,7 @@ class Table:
     def __init__(self, cuts: Sequence[RankOne | None], size: int) -> None:
         self._adds = np.zeros((len(cuts), size), dtype=np.uint8)
         self._keeps = np.zeros((len(cuts), size), dtype=bool)
-        self._thirds = np.array([bool(cut) and cut.denominator == 3 for cut in cuts], dtype=bool)
+        self._thirds = np.array([cut.denominator if cut else 0 for cut in cuts]) == 3
         slots: dict[tuple[int, int], int] = {}
         owners, places = [], []
         for at, cut in enumerate(cuts):
@@ -116,7 +116,8 @@ NO_TALLIES = Table((), 1).charging(np.zeros(0))
 @inlined
 def remembering(tallies: Tallies, tail: int, head: int, word: int) -> np.uint64:
     """The cuts that do not forget on an arc."""
-    return tallies.keeps[head, word] | tallies.links[tallies.slots[tail, head], word]
+    slot = np.uint32(tallies.slots[np.uint64(tail), np.uint64(head)])
+    return tallies.keeps[np.uint64(head), word] | tallies.links[slot, word]
 
 
 @inlined
@@ -136,7 +137,7 @@ def stepped(
     tallies: Tallies, low: np.uint64, high: np.uint64, tail: int, head: int, word: int
 ) -> tuple[np.uint64, np.uint64, np.uint64]:
     """A tally after an arc and the visit to its head, as `added` gives it."""
-    kept, share = remembering(tallies, tail, head, word), tallies.adds[head]
+    kept, share = remembering(tallies, tail, head, word), tallies.adds[np.uint64(head)]
     return added(
         low & kept, high & kept, share[2 * word], share[2 * word + 1], tallies.thirds[word]
     )

@@ -20,7 +20,8 @@ from routebound.solver.searching import Searching
 from routebound.solver.settings import Settings
 
 _RELAXATION_SHARE = {"bound": 1.0, "round": 0.8, "best": 0.85}
-_SMALL, _LARGE = 30, 200
+_SMALL = 30
+"""With so few clients, finishing the root costs next to nothing."""
 _SHARE_BEFORE_DEFAULT = 0.5
 """Of the time, for a formulation after which the default one must still close the gap."""
 
@@ -140,4 +141,4 @@ class Stage:
 def _is_much_work(problem: Problem) -> bool:
     if not isinstance(problem, RoutingProblem):
         return False
-    return len(problem.rules.clients) > (_SMALL if problem.rules.then else _LARGE)
+    return len(problem.rules.clients) > _SMALL

@@ -13,6 +13,7 @@ from routebound.formulations.contract import (
     LinearFormulation,
     Relaxation,
 )
+from routebound.formulations.routes import tour
 from routebound.formulations.routes.closing import close_gap
 from routebound.formulations.routes.easier import bound_by, easier_than
 from routebound.formulations.routes.program import RouteProgram, route_program
@@ -50,6 +51,10 @@ class RouteFormulation(LinearFormulation):
             bound_by(easier, problem, context, self)
             if context.board.gap == 0:
                 return Relaxation(context.board.bound, notes=(easier.note,))
+        if context.goal == "best" and (steps := tour.steps_of(problem.rules, context.clock)):
+            tour.close_tour(problem.rules, steps, context)
+            if context.board.gap == 0 or context.clock.expired:
+                return Relaxation(context.board.bound, notes=(tour.NOTE,))
         if reason := _too_large(problem.rules, context.clock):
             return Relaxation(plain_bound(problem.rules), notes=(reason,))
         program = self.build(problem, context)

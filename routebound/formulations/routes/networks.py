@@ -11,6 +11,7 @@ import numpy as np
 from routebound.base.arrays import Floats, Ints, is_whole
 from routebound.base.tolerances import loosened
 from routebound.formulations.routes import limits
+from routebound.problems.plain_bound import fractional_knapsack
 from routebound.problems.rules import Costs, Fleet, Rules
 from routebound.separation.labelling.network import Network
 from routebound.separation.labelling.pairs import Pairs
@@ -190,9 +191,5 @@ def _by_waiting_weight(
 
 def _most_weight(weight: Floats, demand: Floats, capacity: float) -> float:
     """The fractional knapsack: no vehicle load has more weight."""
-    order = np.argsort(-weight / np.maximum(demand, 1e-300 + 1e-12 * capacity), kind="stable")
-    before = np.cumsum(demand[order]) - demand[order]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        taken = np.where(demand[order] > 0, (capacity - before) / demand[order], 1.0).clip(0, 1)
-    most = float(weight[order] @ taken)
+    most = fractional_knapsack(weight, demand, capacity)
     return math.floor(loosened(most)) if is_whole(weight) else most

@@ -3,30 +3,30 @@
 Work is counted and not timed, so that a seed repeats a run.
 """
 
-from routebound.engine import Generation
 from routebound.formulations.contract import Context
-from routebound.formulations.routes.program import RouteProgram
 
-_LABELS, _STEPS = 60_000, 300_000
-"""Each takes about as long as a turn of search: labels, or simplex steps times rows."""
 _PATIENCE = 20
 _LEAST_SHARE = 0.1
 
 
 class Pacing:
-    def __init__(self, generation: Generation, program: RouteProgram, context: Context) -> None:
-        self._master, self._program, self._context = generation.master, program, context
-        self._paid = self._turns = self._found_at = 0.0
+    """Search works as much as the proof while it finds better plans, and ever less after that."""
 
-    def let_search_catch_up(self) -> None:
-        """Search works as much as the proof while it finds better plans, and ever less after."""
-        board, labellers = self._context.board, [own.labeller for own in self._program.pricers]
-        effort = self._master.effort / _STEPS + sum(own.effort for own in labellers) / _LABELS
-        self._paid -= 0.25  # a round has other costs too
-        while self._paid < effort and not self._context.clock.expired:
+    def __init__(self, context: Context, effort: float = 0.0) -> None:
+        self._context, self._effort = context, effort
+        self._owed = -1.0
+        self._turns = self._found_at = _PATIENCE
+
+    def reached(self, effort: float, besides: float = 0.0) -> None:
+        """The same, from a count of all work so far."""
+        before, self._effort = self._effort, max(effort, self._effort)
+        self.worked(self._effort - before + besides)
+
+    def worked(self, turns: float) -> None:
+        """The proof has done as much as so many turns of search take."""
+        board, self._owed = self._context.board, self._owed + turns
+        while self._owed > 0 and not self._context.clock.expired:
             cost, self._turns = board.cost, self._turns + 1
             self._context.search()
             self._found_at = self._turns if board.cost < cost else self._found_at
-            self._paid += 1 / max(
-                _LEAST_SHARE, ((self._found_at + _PATIENCE) / (self._turns + _PATIENCE)) ** 2
-            )
+            self._owed -= 1 / max(_LEAST_SHARE, (self._found_at / self._turns) ** 2)

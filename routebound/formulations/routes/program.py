@@ -1,5 +1,6 @@
 """The route LP as a program for the engine."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from routebound.base.arrays import Floats, Ints, typical
 from routebound.base.errors import InputError
 from routebound.engine import Column, Cut, Program, cost_unit
+from routebound.engine.master import Master
 from routebound.formulations.routes.cuts import CapacityCuts
 from routebound.formulations.routes.families import Family, kin
 from routebound.formulations.routes.model import RouteModel
@@ -22,6 +24,8 @@ from routebound.separation.labelling.neighbourhoods import LARGEST, Neighbourhoo
 NEIGHBOURS = 8
 _PLENTY = 10
 _WIDTH = 3
+_LABELS, _STEPS = 60_000, 300_000
+"""A turn of search takes about as long as so many labels, or simplex steps times rows."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,6 +37,18 @@ class RouteProgram(Program):
     def work(self) -> float:
         """The most labels that a pricer's latest exact search made."""
         return max(pricer.work for pricer in self.pricers)
+
+    @property
+    def listed(self) -> float:
+        """How many routes are left; infinity until every fleet's are listed."""
+        lists = [pricer.space.listed for pricer in self.pricers]
+        return sum(math.inf if listed is None else len(listed) for listed in lists)
+
+    def effort(self, master: Master) -> float:
+        """The work so far, in about what a turn of local search takes."""
+        labellers = {(pricer.family or pricer).labeller for pricer in self.pricers}
+        labellers.update(pricer.labeller for pricer in self.pricers)
+        return sum(own.effort for own in labellers) / _LABELS + master.effort / _STEPS
 
     def plan_columns(self, plan: Plan | None) -> list[Column]:
         return [self.routes.column(route) for route in (plan.routes if plan else ()) if route.stops]

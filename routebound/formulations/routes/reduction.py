@@ -75,12 +75,6 @@ def reduce_routes(
     master.retire_columns((costs >= threshold) | np.array(cyclic, dtype=bool), clock)
 
 
-def listed_routes(program: RouteProgram) -> float:
-    """How many routes are left; infinity until every fleet's are listed."""
-    lists = [pricer.space.listed for pricer in program.pricers]
-    return sum(math.inf if listed is None else len(listed) for listed in lists)
-
-
 def _narrow(
     pricer: FleetPricer, duals: Duals, threshold: float, quest: Quest, clock: Clock
 ) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from routebound.engine import Generation, Outcome, Stop
 from routebound.formulations.contract import Context, solve_root
 from routebound.formulations.routes.ascent import ascend, certify
+from routebound.formulations.routes.pacing import Pacing
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.volume import climb
 from routebound.problems.obstacles import fewest_routes
@@ -16,7 +17,7 @@ _MANY_WAITING = 90
 _MANY_ALONE = 80
 """With fewer clients on one route, the master reaches a proof sooner than the volume algorithm."""
 _LONG_ROUTE = 20
-_STEPS = 80
+_STEPS = 50
 _STEPS_PER_CLIENT = 0.25
 
 
@@ -24,10 +25,12 @@ def solve_route_lp(generation: Generation, program: RouteProgram, context: Conte
     """Column generation, begun from an ascent's duals and bound where it would be slow."""
     context = _taking_plans(generation, program, context)
     slow = _is_slow(program.routes.rules)
+    if context.goal == "best":  # the LP may prove nothing for a long while
+        context.board.raise_bound(plain_bound(program.routes.rules))
     outcome = (
         _from_ascent(generation, program, context) if slow else solve_root(generation, context)
     )
-    if outcome.stop == Stop.OUT_OF_TIME:
+    if outcome.stop in (Stop.OUT_OF_TIME, Stop.STALLED):
         plain = plain_bound(program.routes.rules)
         return replace(outcome, bound=plain, certificate=None) if plain > outcome.bound else outcome
     return outcome
@@ -36,15 +39,14 @@ def solve_route_lp(generation: Generation, program: RouteProgram, context: Conte
 def _taking_plans(generation: Generation, program: RouteProgram, context: Context) -> Context:
     """The same context, but each better plan on its board now becomes columns of the master.
 
-    A large root may take all the time there is, so local search gets a turn after each round.
+    A root may take all the time there is, so local search gets its share after each round.
     """
-    taken, large = context.board.plan, len(program.routes.rules.clients) >= _MANY_CLIENTS
+    taken, pacing = context.board.plan, Pacing(context)
     generation.master.add_columns(program.plan_columns(taken))
 
     def watch(outcome: Outcome) -> None:
         nonlocal taken
-        if large:
-            context.search()
+        pacing.reached(program.effort(generation.master))
         if context.board.plan is not taken:
             taken = context.board.plan
             generation.master.add_columns(program.plan_columns(taken))
@@ -55,8 +57,6 @@ def _taking_plans(generation: Generation, program: RouteProgram, context: Contex
 
 def _from_ascent(generation: Generation, program: RouteProgram, context: Context) -> Outcome:
     rules, clock = program.routes.rules, context.clock
-    if context.goal == "best":  # the ascent proves nothing until it ends
-        context.board.raise_bound(plain_bound(rules))
     steps = max(_STEPS, int(_STEPS_PER_CLIENT * len(rules.clients)))
     centre, columns = ascend(program, steps, clock.share(0.4), context.threads)
     early = certify(program, centre, clock, context.threads)

@@ -22,8 +22,6 @@ class Tactics:
     """Routes that may be listed."""
     mip: int = 300
     """This few listed routes go to the MIP solver."""
-    costly: float = 10_000
-    slowing: float = 0.1
     companions: bool = True
     """Whether listed routes are also split by which clients share one."""
     trials: int = 100
@@ -32,10 +30,13 @@ class Tactics:
     """Those that it tries with pricing."""
     progress: float = 0.03
     """A round that closes less of the gap is idle, and a few idle rounds lead to branching."""
+    slowing: float = 0.1
+    """It must close so much more each time that it doubles the labels."""
     listed_progress: float = 0.1
+    """In place of both, once routes are listed and branching is cheap."""
     heavy: int = 150_000
     """Labels in one exact search, past which no more cuts are added."""
     rough: float = 0.15
-    """Between rounds of cuts, pricing ends once a round gains less than this share of the gap."""
+    """Between rounds of cuts, pricing ends once new columns promise less than this share of the gap."""
     fine: float = 0.02
     """Before routes are discarded or a node is split, the bound comes this near the master."""

@@ -12,7 +12,6 @@ from routebound.engine.master import Master
 from routebound.formulations.routes.branching import is_fractional, is_mix_open
 from routebound.formulations.routes.cuts import rank_one_cuts
 from routebound.formulations.routes.program import RouteProgram
-from routebound.formulations.routes.reduction import listed_routes
 from routebound.formulations.routes.rows import rank_one_row, rank_ones_among
 from routebound.formulations.routes.tactics import Tactics
 from routebound.problems.plan import Route
@@ -55,7 +54,7 @@ class Tightening:
 
     @property
     def _is_listed(self) -> bool:
-        return math.isfinite(listed_routes(self._program))
+        return math.isfinite(self._program.listed)
 
     def _is_heavy(self, solution: Solution) -> bool:
         model = self._program.routes

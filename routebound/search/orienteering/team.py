@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from routebound.formulations.contract import Context
 from routebound.formulations.orienteering.query import query_of
 from routebound.problems.orienteering import Orienteering
 from routebound.problems.plan import Plan, Route
+from routebound.search.routes import RouteSearch, in_turns
 from routebound.separation.heuristic import good_paths
 from routebound.separation.reach import reach_of
 
@@ -30,6 +32,12 @@ class TeamSearch:
         return None if problem.fits_rules else "it cannot keep max_average_regret"
 
     def steps(self, problem: Orienteering, context: Context) -> Iterator[None]:
+        """After one run alone, it takes turns with the search for any rules."""
+        own = self._anneal(problem, context)
+        yield from islice(own, _COOLING // _PIECE)
+        yield from in_turns([(own, 1), (RouteSearch().steps(problem, context), 1)], context, True)
+
+    def _anneal(self, problem: Orienteering, context: Context) -> Iterator[None]:
         board, team = context.board, _Team(problem, context)
         board.offer(Plan())
         while problem.rules.most_routes:

@@ -77,9 +77,10 @@ def _cost_paths(
         for word in range(len(tallies.thirds)):
             if cost >= enough and tallies.charge[64 * word] > 0:
                 break
-            tail = low = high = once = np.uint64(0)
+            tail, low = 0, np.uint64(0)
+            high = once = low
             for arc in own:
-                head = np.uint64(heads[np.uint32(arc)])
+                head = heads[np.uint32(arc)]
                 low, high, whole = stepped(tallies, low, high, tail, head, word)
                 cost += charges(tallies, word, whole & once)
                 tail, once = head, once | whole

@@ -58,7 +58,7 @@ class Labeller:
         self.labels_made = 0
         """By the latest search, in both directions: a measure of its work."""
         self.effort = 0
-        """The labels of all searches."""
+        """The labels of all searches, and some for their arcs."""
         self.overflowed = False
         """Whether its beam left any out."""
         self._stores: dict[bool, Store] = {}
@@ -127,7 +127,7 @@ class Labeller:
                 break
         with self._lock:
             self.labels_made += count
-            self.effort += count
+            self.effort += count + len(graph.arcs) // 4
             self.overflowed |= bool(store.overflowed[0])
         if status == CYCLING:
             raise Cycling(_nodes_before(store.labels, count - 1))

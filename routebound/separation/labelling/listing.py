@@ -239,8 +239,8 @@ def _clash(memory: Memory, book: _Book, label: int, head: int) -> np.uint64:
 
 
 @inlined
-def _slot(code: np.uint64, slots: Ints) -> int:
-    return np.int64((code >> np.uint64(32)) * np.uint64(len(slots)) >> np.uint64(32))
+def _slot(code: np.uint64, slots: Ints) -> np.uint64:
+    return (code >> np.uint64(32)) * np.uint64(len(slots)) >> np.uint64(32)
 
 
 @inlined

@@ -66,7 +66,12 @@ def ask_of(
             at = len(extras.limit) - 1 - field
             left = extras.limit[at] - held[source, at] - extras.use[arc.id, at] - extras.floor[at]
             marks |= _above(left * extras.marks[at] if shares else MARKS) << FIELD * (2 + field)
-    ends = np.int64(source), np.int64(arc.id), np.int64(arc.tail), np.int64(head)
+    ends: tuple[Any, Any, Any, Any] = (
+        np.int64(source),
+        np.int64(arc.id),
+        np.int64(arc.tail),
+        np.int64(head),
+    )
     want = Want(*ends, so_far, room, spare_load, clash, np.uint64(marks) | GUARDS, shares)
     return Ask(want, int(max(0.0, room) * far.scale), 0)
 
