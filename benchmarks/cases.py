@@ -1,5 +1,7 @@
 """The problems that several benchmarks share, and a solve that leaves compilation out."""
 
+from pathlib import PurePath
+
 import routebound
 from benchmarks.harness import DATA, known_values
 
@@ -42,6 +44,17 @@ def latency_problem(row: dict[str, str]) -> routebound.LatencyRouting:
         count_return=row["count_return"] == "true",
         ignore=("max_length", "service"),
     )
+
+
+def latency_cases(single: bool, sizes: range) -> list[tuple[str, routebound.LatencyRouting, float]]:
+    """The published ones of these sizes, for one vehicle or for several."""
+    found = []
+    for row in known_values("latency_published.csv"):
+        if (row["vehicles"] == "1") == single and len(routebound.read(DATA / row["file"])) in sizes:
+            keys = (row[key] for key in ("vehicles", "capacity", "weights"))
+            name = ", ".join([PurePath(row["file"]).stem, *keys])
+            found.append((name, latency_problem(row), float(row["value"])))
+    return found
 
 
 def best_known() -> dict[str, float]:

@@ -68,13 +68,17 @@ class Bench:
         _share_proved("sets A, B, E and P up to 80 nodes: 90% within 120 s", results, 0.9)
 
     def fleets(self) -> None:
-        results = [self.solve(*case, 60, known) for *case, known in _latency(False, range(61))]
+        results = [
+            self.solve(*case, 60, known) for *case, known in cases.latency_cases(False, range(61))
+        ]
         _share_proved("latency, several vehicles, up to 60 nodes: 90% within 60 s", results, 0.9)
 
     def repairman(self) -> None:
-        results = [self.solve(*case, 120, known) for *case, known in _latency(True, range(59))]
+        results = [
+            self.solve(*case, 120, known) for *case, known in cases.latency_cases(True, range(59))
+        ]
         _share_proved("latency, one vehicle, up to 58 nodes: all within 120 s", results, 1.0)
-        larger = _latency(True, range(59, 108))
+        larger = cases.latency_cases(True, range(59, 108))
         gaps = [self.solve(*case, 300, known, gap=0.0199).gap for *case, known in larger]
         figure = f"{sum(gap < 0.02 for gap in gaps)} of {len(gaps)}, the worst {max(gaps):.2%}"
         harness.verdict("up to 107 nodes, a gap under 2% in 300 s", figure, max(gaps) < 0.02)
@@ -117,18 +121,6 @@ class Bench:
         harness.verdict(
             "plans and bounds in 120 s, under 15%", figure, answered and results[0].gap < 0.15
         )
-
-
-def _latency(single: bool, sizes: range) -> list[tuple[str, routebound.LatencyRouting, float]]:
-    found = []
-    for row in harness.known_values("latency_published.csv"):
-        if (row["vehicles"] == "1") == single and len(
-            routebound.read(harness.DATA / row["file"])
-        ) in sizes:
-            keys = (row[key] for key in ("vehicles", "capacity", "weights"))
-            name = ", ".join([PurePath(row["file"]).stem, *keys])
-            found.append((name, cases.latency_problem(row), float(row["value"])))
-    return found
 
 
 def _share_proved(target: str, results: list[routebound.Result], share: float) -> None:

@@ -36,7 +36,12 @@ def interpreter(given: str | None) -> str:
 
 
 def run_peer(
-    python: str, script: str, problem: RoutingProblem, limit: float, until: str
+    python: str,
+    script: str,
+    problem: RoutingProblem,
+    limit: float,
+    until: str,
+    upper_bound: float | None = None,
 ) -> PeerRun:
     """Time a script from its line "started" to the first line that matches `until`, whose one
     group is the value."""
@@ -46,7 +51,9 @@ def run_peer(
         TemporaryDirectory() as scratch,  # VRPSolverEasy leaves files where it runs
         subprocess.Popen([*command, HERE / script], text=True, cwd=scratch, **pipes) as process,
     ):
-        process.stdin.write(json.dumps(_plain(problem) | {"limit": limit}))
+        process.stdin.write(
+            json.dumps(_plain(problem) | {"limit": limit, "upper_bound": upper_bound})
+        )
         process.stdin.close()
         began = None
         try:

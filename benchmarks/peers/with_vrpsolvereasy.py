@@ -36,6 +36,8 @@ else:
         for other in [depot for depot, _ in problem["fleets"]] + clients[: number - 1]:
             model.add_link(other, client, distance=travel[other][client])
 model.set_parameters(time_limit=problem["limit"], print_level=0)
+if problem["upper_bound"]:
+    model.parameters.upper_bound = problem["upper_bound"]
 print("started")
 model.solve()
 if model.status == 0:

@@ -20,7 +20,9 @@ from tests import brute
 from tests.random_problems import KINDS, random_problem
 
 SEEDS = int(os.environ.get("EXACT_SEEDS", "48"))
-BARE = Tactics(neighbours=0, rank_ones=0, fixing=False, listing=0, mip=-1, trials=1)
+BARE = Tactics(
+    neighbours=0, rank_ones=0, fixing=False, listing=0, mip=-1, trials=1, companions=False
+)
 TACTICS = {
     "branching": BARE,
     "strong branching": replace(BARE, trials=6),
@@ -32,6 +34,9 @@ TACTICS = {
     "mip": replace(BARE, fixing=True, listing=10_000, mip=10_000),
     "defaults": Tactics(),
     "memories of edges": replace(BARE, fixing=True, rank_ones=20, long_route=0, progress=0.0001),
+    "companions": replace(BARE, fixing=True, listing=10_000, trials=40, companions=True),
+    "few halves": replace(BARE, fixing=True, listing=10_000, halves=12),
+    "two threads": replace(BARE, fixing=True, listing=20, trials=6),
     "rough pricing": replace(BARE, fixing=True, rank_ones=5, rough=1e9, fine=0.9),
 }
 
@@ -65,7 +70,9 @@ def test_the_proved_optimum_is_that_of_brute_force(kind, technique, monkeypatch)
             continue
         board = RunnerUp(problem, best) if turn > 3 else Scoreboard(problem)
         board.raise_bound(problem.least_cost)  # as a solve does
-        context = Context(board, cuts=technique != "branching")
+        context = Context(
+            board, cuts=technique != "branching", threads=1 + (technique == "two threads")
+        )
         relaxation = RouteFormulation().relax(problem, context)
         assert relaxation.converged, seed
         assert relaxation.bound <= best + 1e-6, seed

@@ -37,6 +37,6 @@ class Tactics:
     heavy: int = 150_000
     """Labels in one exact search, past which no more cuts are added."""
     rough: float = 0.15
-    """Between rounds of cuts, pricing ends once new columns promise less than this share of the gap."""
+    """Between rounds of cuts, pricing ends once new columns promise this share of the gap."""
     fine: float = 0.02
     """Before routes are discarded or a node is split, the bound comes this near the master."""

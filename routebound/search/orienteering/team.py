@@ -16,7 +16,7 @@ from routebound.search.routes import RouteSearch, in_turns
 from routebound.separation.heuristic import good_paths
 from routebound.separation.reach import reach_of
 
-_PIECE = 40
+_FIRST_PIECE, _PIECE = 40, 200
 """Changes between yields."""
 _COOLING = 1000
 """Changes in one run of annealing."""
@@ -54,7 +54,7 @@ class TeamSearch:
                     routes = changed
                     if problem.rules.costs.constant - team.prize(routes) < board.cost:
                         board.offer(Plan(tuple(routes)))
-                if step % _PIECE == _PIECE - 1:
+                if step % _PIECE == _FIRST_PIECE - 1:
                     yield
 
 

@@ -50,7 +50,10 @@ def close_tour(rules: Rules, steps: Steps, context: Context) -> None:
 
 class _Tree:
     def __init__(self, rules: Rules, steps: Steps, context: Context) -> None:
-        self._setting = Setting(rules, steps, context, Pacing(context))
+        dearest = np.abs(steps.fixed) + steps.amounts[-1] * steps.slope
+        most = dearest.max(axis=1, where=np.isfinite(dearest), initial=0.0).sum()
+        ceiling = 2 * (float(most) + abs(rules.costs.constant)) or 1.0
+        self._setting = Setting(rules, steps, context, Pacing(context), ceiling)
         self._context, self._board = context, context.board
         self._bounds: dict[Part, float] = {}
         """Of the parts that are not closed."""

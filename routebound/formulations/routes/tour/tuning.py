@@ -32,6 +32,16 @@ class Setting(NamedTuple):
     steps: Steps
     context: Context
     pacing: Pacing
+    ceiling: float
+    """Clearly more than any tour costs. It keeps the prizes finite where there is no tour."""
+
+    @property
+    def cost(self) -> float:
+        return min(self.context.board.cost, 2 * self.ceiling)
+
+    @property
+    def cutoff(self) -> float:
+        return min(self.context.board.cutoff, self.ceiling)
 
 
 class _Point(NamedTuple):
@@ -57,16 +67,16 @@ class Tuning:
 
     @property
     def is_over(self) -> bool:
-        return self.best.bound >= self._board.cutoff or self._setting.context.clock.expired
+        return self.best.bound >= self._setting.cutoff or self._setting.context.clock.expired
 
     @property
     def gap(self) -> float:
-        return min(self._board.cost - self.best.bound, abs(self.best.bound))
+        return min(self._setting.cost - self.best.bound, abs(self.best.bound))
 
     def run(self, core: Bools | bool = False) -> None:
         """`core` has edges to tune on besides the cheapest."""
         point, size = self.best, len(self.best.prizes)
-        length = min(self._board.cost, 10 * self.gap) / size
+        length = min(self._setting.cost, 10 * self.gap) / size
         for _ in range(_TRIES):
             if self.is_over:
                 return
@@ -76,19 +86,20 @@ class Tuning:
             point = self._evaluate(prizes)
             if point.bound > before.bound:
                 self.best, length = point, 0.6 * math.dist(prizes, before.prizes)
-            length, gap = length / 2, min(self._board.cost - hope, _WIDE_GAP * abs(hope))
+            length, gap = length / 2, min(self._setting.cost - hope, _WIDE_GAP * abs(hope))
             if hope - self.best.bound < 0.1 * gap and hope - before.bound < gap:
                 return
 
     def pruning(self, cutoff: float | None = None) -> Pruning:
         _, prizes, remainders = self.best
-        cutoff = self._board.cutoff if cutoff is None else cutoff
+        cutoff = self._setting.cutoff if cutoff is None else cutoff
         return Pruning(self._steps, prizes, remainders, cutoff - self._offset(prizes))
 
     def _evaluate(self, prizes: Floats) -> _Point:
         remainders = self._diagram.remainders(self._steps, prizes)
         self._note_walk(self._diagram, remainders)
-        self._report(bound := remainders[0] + self._offset(prizes))
+        bound = float(remainders[0]) + self._offset(prizes)
+        self._report(bound if bound < self._setting.ceiling else math.inf)
         self._setting.pacing.worked(4 * len(self.kept) / _EDGES_PER_TURN)
         return _Point(bound, prizes, remainders)
 
@@ -100,10 +111,11 @@ class Tuning:
     def _sift(self, point: _Point) -> Bools:
         """Drop the edges that are too dear at a point. Returns the cheapest."""
         slacks = self._diagram.slacks(self._steps, point.prizes, point.remainders)
-        self.kept &= slacks < np.float64(self._board.cutoff - point.bound)
+        self.kept &= slacks < np.float64(self._setting.cutoff - point.bound)
         share = min(1.0, _CORE_SHARE + _CORE / len(slacks))
         sample = slacks[:: 1 + len(slacks) // 100_003]
-        return slacks <= max(1e-6 * abs(point.bound), np.quantile(sample, share, method="lower"))
+        dearest = float(np.quantile(sample, share, method="lower"))
+        return slacks <= max(1e-6 * abs(point.bound), dearest)
 
     def _climb(self, edges: Bools, length: float) -> tuple[float, Floats]:
         """The best prizes as far as these edges show, and what they would prove."""
@@ -112,7 +124,7 @@ class Tuning:
         def lagrangian(prizes: Floats) -> tuple[float, Floats]:
             remainders = core.remainders(self._steps, prizes)
             value, slope = remainders[0] + self._offset(prizes), self._note_walk(core, remainders)
-            return value, slope * (value < self._board.cost and not clock.expired)
+            return value, slope * (value < self._setting.cost and not clock.expired)
 
         calls = _CALLS * len(self.best.prizes)
         self._setting.pacing.worked(calls * (len(core.targets) + _CORE) / _EDGES_PER_TURN)
