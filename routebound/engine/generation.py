@@ -128,13 +128,14 @@ class Generation:
                 point = next(self._smoothing.points(solution.duals))
                 self._price(point, last, clock.share(0.5))
                 proof_due = clock.remaining / 2
-            cuts = self._separate(solution, separators, clock) if eager else []
+            is_early = eager or stage >= self.program.dear_stage
+            cuts = self._separate(solution, separators, clock) if is_early else []
             stage, improving = self._find_columns(precision, stage, 0 if cuts else last, clock)
             watch(self.outcome)
             if enough(self.outcome):
                 return Stop.CUT_OFF
             if not improving and not eager:
-                cuts, stage = self._separate(solution, separators, clock), 0
+                cuts, stage = cuts if is_early else self._separate(solution, separators, clock), 0
             if cuts:
                 self._drop_cuts(solution)
             if not self.master.add_cuts(cuts) and not improving:

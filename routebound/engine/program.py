@@ -148,6 +148,8 @@ class Program:
     """(cut keys, described data) -> the cuts, checked as valid: for verifying a stored bound."""
     width: int = 2
     """The master is cut back to about so many columns for each of its rows."""
+    dear_stage: float = math.inf
+    """From this stage of pricing on, cuts are sought first."""
 
 
 def cost_unit(typical_dual: float) -> float:

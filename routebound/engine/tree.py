@@ -16,6 +16,9 @@ from routebound.engine.master import Snapshot
 from routebound.engine.program import Cut, Solution
 from routebound.engine.strong import Branching, StrongBranching
 
+_MOST_BYTES = 2 << 30
+"""While the waiting nodes hold more, the deepest goes first."""
+
 
 class Incumbent(Protocol):
     """The best solution known, wherever it came from."""
@@ -68,6 +71,10 @@ class Explorer:
     def restore(self, saved: Any) -> None:
         """Bring the pricers back to what `save` returned."""
 
+    def bytes_saved(self) -> int:
+        """Roughly what `save` holds on to, if that can be much."""
+        return 0
+
     def is_cut_off(self, outcome: Outcome) -> bool:
         return outcome.bound >= self.incumbent.cutoff
 
@@ -81,6 +88,7 @@ class _Node:
     row: Cut | None = field(compare=False)
     master: Snapshot = field(compare=False)
     saved: Any = field(compare=False)
+    size: int = field(compare=False, default=0)
 
 
 def branch(explorer: Explorer, bound: float, clock: Clock) -> int:
@@ -93,7 +101,8 @@ def branch(explorer: Explorer, bound: float, clock: Clock) -> int:
     root = _Node(bound, bound, -1, 0, None, explorer.generation.master.snapshot(), explorer.save())
     tree.busy[root.number] = bound
     tree.explore(explorer, root)
-    twins = (explorer.twin() for _ in range(explorer.generation.threads - 1 if tree.waiting else 0))
+    more = range(explorer.generation.threads - 1 if tree.waiting else 0)
+    twins = (explorer.twin() for _ in more if not clock.expired)
     crew = [explorer, *filter(None, twins)]
     threads.together([partial(tree.work, own) for own in crew], tree.clock.stop)
     return tree.solved
@@ -106,7 +115,7 @@ class _Tree:
         self.busy: dict[int, float] = {}
         """The bounds of the nodes in hand, and of those that could be neither closed nor split."""
         self.solved = 0
-        self._in_hand = 0
+        self._in_hand = self._bytes = 0
         self._numbers = itertools.count()
         self._changed = threading.Condition()
 
@@ -132,7 +141,7 @@ class _Tree:
             master.add_cuts([node.row] if node.row else [])
             outcome = explorer.solve(bound, node.depth, self.clock)
             bound, children = max(bound, outcome.bound), _split(explorer, outcome, self.clock)
-        state = (master.snapshot(), explorer.save()) if children else ()
+        state = (master.snapshot(), explorer.save(), explorer.bytes_saved()) if children else ()
         with self._changed:
             self.solved += 1
             self.busy[node.number] = bound
@@ -143,6 +152,7 @@ class _Tree:
                 rank = estimate if estimate < self.incumbent.cutoff else -math.inf
                 child = _Node(bound, rank, next(self._numbers), node.depth + 1, row, *state)
                 heapq.heappush(self.waiting, child)
+                self._bytes += child.size
             least = self._least()
         self.incumbent.raise_bound(least if least < self.incumbent.cutoff else self.incumbent.cost)
 
@@ -156,7 +166,12 @@ class _Tree:
         with self._changed:
             if not self.waiting or self.clock.expired:
                 return None
-            node = heapq.heappop(self.waiting)
+            if self._bytes > _MOST_BYTES:
+                node = max(self.waiting, key=lambda own: own.depth)
+                self.waiting = sorted(own for own in self.waiting if own is not node)
+            else:
+                node = heapq.heappop(self.waiting)
+            self._bytes -= node.size
             self.busy[node.number], self._in_hand = node.bound, self._in_hand + 1
             return node
 

@@ -51,7 +51,7 @@ class Tallies(NamedTuple):
     thirds: Bits
     """By word: the cuts that count thirds."""
     keeps: Bits
-    """[node, word]: the cuts that remember on coming to this node."""
+    """[node, word]: the cuts that remember on an arc between two such nodes."""
     slots: Ints
     """[tail, head]: the arc's row in `links`."""
     links: Bits
@@ -117,7 +117,8 @@ NO_TALLIES = Table((), 1).charging(np.zeros(0))
 def remembering(tallies: Tallies, tail: int, head: int, word: int) -> np.uint64:
     """The cuts that do not forget on an arc."""
     slot = np.uint32(tallies.slots[np.uint64(tail), np.uint64(head)])
-    return tallies.keeps[np.uint64(head), word] | tallies.links[slot, word]
+    inside = tallies.keeps[np.uint64(tail), word] & tallies.keeps[np.uint64(head), word]
+    return inside | tallies.links[slot, word]
 
 
 @inlined

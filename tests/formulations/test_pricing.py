@@ -1,7 +1,6 @@
 """Exact pricing against every route, on enough stops for long fronts of labels."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -17,10 +16,8 @@ from routebound.formulations.routes.pricer import FleetPricer
 from routebound.problems.evaluator import is_feasible_route
 from routebound.problems.plan import Route
 from routebound.separation.labelling.labeller import Labeller
-from routebound.separation.labelling.task import Rigour
 
 SIZE, EXACT = 9, FleetPricer.stages - 1
-HEURISTICS = pricers._HEURISTICS
 LIMITS = [
     ({}, {}),
     ({"deadline"}, {}),
@@ -108,12 +105,12 @@ def at_random(program, rng):
 def test_a_beam_proves_a_limit_only_if_it_has_left_nothing_out(most_labels, monkeypatch):
     limits = []
     for seed, beam in itertools.product(range(len(LIMITS)), (1, 1000)):
-        monkeypatch.setattr(pricers, "_HEURISTICS", (*HEURISTICS[:-1], (None, Rigour.EXACT, beam)))
+        monkeypatch.setattr(pricers, "_BEAM", beam)
         program = programs.route_program(three_sizes(seed).rules, cuts=False)
         pricer, duals = program.pricers[1], at_random(program, np.random.default_rng(seed))
         exact = pricer.price(duals, EXACT, Clock()).limit
         pricer.work, pricer.most_labels = np.inf, most_labels
-        limits.append(pricer.price(replace(duals), EXACT - 1, Clock()).limit)
+        limits.append(pricer._by_labelling(duals, pricers._BEAMED, Clock()).limit)
         assert limits[-1] in (None, exact)
     assert limits[0] is None
     assert most_labels < 100 or None not in limits[1::2]

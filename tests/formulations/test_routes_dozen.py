@@ -9,10 +9,12 @@ from functools import cache
 import numpy as np
 import pytest
 
-from routebound import CapacitatedRouting, Instance
+from routebound import CapacitatedRouting, Instance, Routing, Vehicle
+from routebound.engine import tree
 from routebound.engine.master import Master
 from routebound.formulations.contract import Context
 from routebound.formulations.routes import RouteFormulation, closing, plunging
+from routebound.formulations.routes.course import Course
 from routebound.formulations.routes.tactics import Tactics
 from routebound.problems.scoreboard import Scoreboard
 from routebound.separation.labelling import inspection
@@ -28,6 +30,7 @@ TACTICS = {
     "companions": (replace(LISTS, trials=60, companions=True), "companions"),
     "clusters": (replace(BARE, trials=60), "cluster"),
     "late lists": (replace(LISTS, listing=40, trials=8), "arc"),
+    "deepest first": (replace(LISTS, trials=1), "arc"),
     "two threads": (replace(BARE, fixing=True, trials=3), "arc"),
     "defaults": (Tactics(), "thin capacity"),
 }
@@ -68,6 +71,7 @@ def test_each_technique_is_used_and_keeps_the_optimum(technique, monkeypatch):
     monkeypatch.setattr(
         Master, "add_cuts", lambda own, cuts: rows.update(c.key[0] for c in cuts) or add(own, cuts)
     )
+    monkeypatch.setattr(tree, "_MOST_BYTES", 0 if technique == "deepest first" else 1 << 30)
     if family in ("companions", "cluster"):  # on so few clients an arc does as well
         usual = closing.candidates
         monkeypatch.setattr(closing, "candidates", lambda *given: given[-1] or usual(*given))
@@ -78,6 +82,27 @@ def test_each_technique_is_used_and_keeps_the_optimum(technique, monkeypatch):
         RouteFormulation().relax(problem, context).close(context)
         assert (board.cost, board.bound) == (best, best), seed
     assert rows[family] > 3
+
+
+def test_a_fleet_with_no_route_left_is_not_labelled_again(monkeypatch):
+    monkeypatch.setattr(closing, "TACTICS", TACTICS["companions"][0])
+    usual = closing.candidates
+    monkeypatch.setattr(closing, "candidates", lambda *given: given[-1] or usual(*given))
+    for plain, best in map(case, SEEDS):
+        fleet = [Vehicle(capacity=plain.capacity, fixed_cost=cost) for cost in (0, 500)]
+        problem = Routing(plain.instance, fleet=fleet)
+        context = Context(RunnerUp(problem, best + 20))
+        RouteFormulation().relax(problem, context).close(context)
+        assert (context.board.cost, context.board.bound) == (best, best)
+
+
+def test_cuts_that_leave_a_value_of_zero_as_it_is_lead_to_branching():
+    problem, _ = case(0)
+    root = RouteFormulation().relax(problem, Context(Scoreboard(problem))).generation
+    course, solution = Course(root.program, Tactics(), 1, 0.0), root.outcome.solution
+    for _ in range(3):
+        course.note(replace(solution, value=0.0), 1.0, is_new=True)
+    assert course.is_tired
 
 
 def test_a_plunge_alone_finds_plans_near_the_optimum():

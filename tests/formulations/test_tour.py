@@ -76,7 +76,7 @@ def test_a_solve_uses_it_only_for_equal_weights():
     result = solve(problem, threads=1)
     assert (result.status, result.objective) == ("optimal", best)
     assert tour.NOTE in result.relaxation.notes
-    uneven = Instance(problem.instance.matrix, weight=np.arange(CLIENTS + 1))
+    uneven = Instance(problem.rules.travel, weight=np.arange(CLIENTS + 1))
     assert tour.steps_of(LatencyRouting(uneven, vehicles=1).rules, Clock()) is None
 
 

@@ -37,7 +37,7 @@ def random_cut(rng):
     cut = RankOne(members, tuple(rng.integers(1, denominator, count).tolist()), denominator)
     nodes = tuple({*members, *rng.integers(1, SIZE, 3).tolist()})
     links = tuple(e for e in itertools.combinations(range(1, SIZE), 2) if rng.random() < 0.5)
-    return (cut, RankOne(*cut[:3], nodes), RankOne(*cut[:3], (), links))[rng.integers(3)]
+    return RankOne(*cut[:3], *((), (nodes,), ((), links), (nodes, links[::2]))[rng.integers(4)])
 
 
 def search_of(seed):

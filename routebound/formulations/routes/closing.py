@@ -98,7 +98,7 @@ class RouteExplorer(Explorer):
         program, cutoff = self._program, self.incumbent.cutoff
         finalists = self._tactics.finalists if math.isinf(program.listed) else 0
         for pricer in program.pricers if min(len(candidates), self._tactics.trials) > 1 else ():
-            given = self._converging.gap(solution.value), _NEARBY // len(program.pricers), clock
+            given = self._converging.gap(solution.value), 1 + _NEARBY // len(program.pricers), clock
             self.generation.master.add_columns(pricer.nearly(solution.duals, *given))
         return self.chooser.choose(candidates, solution, cutoff, clock, finalists)
 
@@ -117,6 +117,10 @@ class RouteExplorer(Explorer):
         states, self._reduced_at, self._converging.centre = saved
         for pricer, state in zip(self._program.pricers, states, strict=True):
             pricer.space, pricer.work = state
+
+    def bytes_saved(self) -> int:
+        lists = (pricer.space.listed for pricer in self._program.pricers)
+        return sum(own.nbytes for listed in lists if listed for own in listed.paths)
 
     @cached_property
     def _clusters(self) -> Clusters:

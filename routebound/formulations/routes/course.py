@@ -41,7 +41,11 @@ class Course:
         if not is_new:
             return
         gap = min(cutoff - before, abs(before))
-        gain = (solution.value - before) / gap if 0 < gap < math.inf else 1.0
+        gain = (
+            (solution.value - before) / gap
+            if 0 < gap < math.inf
+            else float(solution.value > before)
+        )
         if self._rounds:
             self._idle += gain < self._wanted()
             is_mix_first = not self._depth and gain < _GOOD_GAIN / 4

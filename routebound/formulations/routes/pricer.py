@@ -23,14 +23,15 @@ from routebound.separation.labelling.task import MOST_LABELS, Cycling, Rigour, T
 from routebound.separation.tallies import NO_TALLIES
 
 _LASTING = 30
-_WANTED = 60
+_WANTED = 100
 _CANDIDATES = 1200
 """The columns are a varied choice among this many of the best routes."""
-_HEURISTICS = ((8, Rigour.COST, 4), (8, Rigour.EXACT, 24), (None, Rigour.EXACT, 64))
+_HEURISTICS = ((8, Rigour.COST, 4), (8, Rigour.MEMORY, 8), (6, Rigour.EXACT, 32))
 """For each stage before the exact one: the arcs kept at a node, what dominance compares, and the
-beam. The last is exact too, whenever its beam is wide enough."""
-_HEAVY = 30_000
-"""While an exact search makes fewer labels, it needs no beam."""
+beam. All but the first also keep the arcs of recent good routes."""
+_EXACT, _BEAMED, _BEAM = len(_HEURISTICS), len(_HEURISTICS) + 1, 64
+_HEAVY = 100_000
+"""If an exact search makes more labels, the last heuristic falls back on a beam over all arcs."""
 _CHEAP = 3000
 """While an exact search makes fewer labels, it is not worth trying a heuristic first."""
 
@@ -47,7 +48,7 @@ class Space:
 
 
 class FleetPricer:
-    stages = len(_HEURISTICS) + 1
+    stages = _EXACT + 1
 
     def __init__(self, model: RouteModel, fleet: int, neighbourhoods: Neighbourhoods) -> None:
         rules = model.rules
@@ -82,11 +83,14 @@ class FleetPricer:
 
     def _price(self, duals: Duals, stage: int, clock: Clock) -> Priced:
         if self.space.listed is not None:
-            if 0 < stage < len(_HEURISTICS):
-                stage = len(_HEURISTICS)
             return self._inspect(self.space.listed, self.prices(duals), stage)
-        if self.work < (_HEAVY if stage == len(_HEURISTICS) - 1 else _CHEAP):
-            stage = len(_HEURISTICS)
+        stage = _EXACT if self.work < _CHEAP else stage
+        priced = self._by_labelling(duals, stage, clock)
+        if stage == _EXACT - 1 and self.work > _HEAVY and not priced.columns:
+            return self._by_labelling(duals, _BEAMED, clock)
+        return priced
+
+    def _by_labelling(self, duals: Duals, stage: int, clock: Clock) -> Priced:
         with clock.alarm() as stop:
             if self.family and self._is_whole and treats_alike(duals):
                 with suppress(Unfinished):
@@ -94,7 +98,7 @@ class FleetPricer:
                 self.family = None  # its own search has ways out
             task = self._at_stage(self.task(self.prices(duals), stop), stage)
             paths = self._search(task)
-            exact = _is_exact(stage, self.labeller) if paths else stage == len(_HEURISTICS)
+            exact = _is_exact(stage, self.labeller) if paths else stage == _EXACT
             if exact:
                 self.work = self.labeller.labels_made if paths else np.inf
             if paths is None:
@@ -131,11 +135,11 @@ class FleetPricer:
     def nearly(self, duals: Duals, threshold: float, most: int, clock: Clock) -> list[Column]:
         """A varied choice of the routes whose reduced cost is below a threshold."""
         network, prices = self.space.routes.network, self.prices(duals)
-        if listed := self.space.listed:
+        if (listed := self.space.listed) is not None:
             paths = listed.likely._replace(costs=cost_paths(network, prices, listed.likely))
             return self.columns(cheapest(paths, most))
         with clock.alarm() as stop, suppress(Unfinished):
-            task = self._at_stage(self.task(prices, stop, threshold), len(_HEURISTICS) - 1)
+            task = self._at_stage(self.task(prices, stop, threshold), _BEAMED)
             paths = self.labeller.cheapest(task, 6 * most)
             return self.columns(varied(network, paths, most, 2 * paths.costs.max(initial=0.0)))
         return []
@@ -202,7 +206,7 @@ class FleetPricer:
 
     def _inspect(self, listed: Listed, prices: Prices, stage: int) -> Priced:
         network = self.space.routes.network
-        if is_exact := stage == len(_HEURISTICS) or listed.likely is listed.paths:
+        if is_exact := stage > 0 or listed.likely is listed.paths:
             listed = listed.priced(network, prices)
             self.space = replace(self.space, listed=listed)
             paths = listed.likely
@@ -235,16 +239,15 @@ class FleetPricer:
         )
 
     def _at_stage(self, task: Task, stage: int) -> Task:
-        if stage == len(_HEURISTICS):
-            return task
+        if stage >= _EXACT:
+            return replace(task, beam=_BEAM) if stage == _BEAMED else task
         (keep, rigour, beam), network, prices = _HEURISTICS[stage], task.network, task.prices
-        if keep:
-            also = stage > 0 and self._useful[network.tails, network.heads] > self._searches
-            prices = thinned(network, prices, keep, also)
+        also = stage > 0 and self._useful[network.tails, network.heads] > self._searches
+        prices = thinned(network, prices, keep, also)
         threads = task.threads if stage else 1
         return replace(task, prices=prices, rigour=rigour, beam=beam, threads=threads)
 
 
 def _is_exact(stage: int, labeller: Labeller) -> bool:
     """Whether the search just made has left out nothing."""
-    return stage >= len(_HEURISTICS) - 1 and not labeller.overflowed
+    return stage >= _EXACT and not labeller.overflowed

@@ -117,6 +117,7 @@ def route_program(rules: Rules, cuts: bool, threads: int = 1) -> RouteProgram:
         penalty=10 * (dearest or 1.0) / unit,
         plenty=_PLENTY,
         width=_WIDTH,
+        dear_stage=1,
         describe=describe,
         restore=restore,
     )

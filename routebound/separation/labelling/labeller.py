@@ -110,7 +110,7 @@ class Labeller:
             float(task.threshold),
             np.uint64(0) if task.rigour == Rigour.COST else _ALL_BITS,
             compared_sign(task.rigour != Rigour.COST, task.network.pairs is not None),
-            len(task.prices.tallies.thirds) if task.rigour == Rigour.EXACT else 0,
+            0 if task.rigour == Rigour.COST else len(task.prices.tallies.thirds),
             0.0 if graph.layered else task.grain,
             task.load_grain,
             task.grain_marks,

@@ -31,6 +31,8 @@ from routebound.separation.tallies import Tallies, charges, larger
 _ONE = np.uint64(1)
 _PARTS = 16
 """The halves are paired in so many parts, so that a list too long shows early."""
+_LOOKS = 200
+"""At labels of the other direction, for each half or path that there is room for."""
 _FORESIGHT = 0.75
 """Later parts repeat more of the earlier ones' sets, so the count grows by this power."""
 
@@ -148,7 +150,7 @@ class _Halves:
         self._given = self.graph, task.neighbourhoods.memory, task.prices, self._extras, self._rules
         extended, self._count = _list_halves(*self._given, book, ahead, task.stop)
         if extended < self._count:
-            raise TooMany((self._count / max(1, extended)) ** 3 * self._count / most)
+            raise TooMany((self._count / max(1, extended)) ** 3 * max(0.5, self._count / most))
 
     def index(self) -> Index:
         return index_of(*self.book[:3], self._count, self.graph)
@@ -160,7 +162,9 @@ class _Halves:
         )
         for part in range(_PARTS):
             span = part, self._count, count, task.network.symmetric
-            count = _pair(*self._given, self.book, other, far, wholes, span, task.stop)
+            count, looks = _pair(*self._given, self.book, other, far, wholes, span, task.stop)
+            if looks > _LOOKS * most / _PARTS and not part:
+                raise TooMany(looks * _PARTS / (_LOOKS * most))
             done = ((part + 1) / _PARTS) ** _FORESIGHT
             if count < 0 or count > _PARTS + most * done:
                 raise TooMany(2 / done if count < 0 else count / (most * done))
@@ -182,7 +186,7 @@ def _list_halves(
     """Breadth first, so that all rivals of a half exist before it is extended. Returns how many it
     has extended and made, which differ if it gave up. It does so once their growth is too fast."""
     labels, states, held = book.labels, book.states, book.held
-    source, count = -1, 1
+    source, count, looks = -1, 1, _LOOKS * len(labels)
     while source + 1 < count:
         source += 1
         old = labels[source]
@@ -197,7 +201,7 @@ def _list_halves(
             if not so_far + ahead.least[head, left] < rules.threshold or load > graph.capacity:
                 continue
             is_hopeless = 8 * count > len(labels) and count * count > 2 * source * len(labels)
-            if count == len(labels) or is_hopeless or stop[0]:
+            if count == len(labels) or is_hopeless or looks < 0 or stop[0]:
                 return source, count
             if _has(book, source, head) or not keeps_pairs(extras, states, source, head, amount):
                 continue
@@ -205,7 +209,11 @@ def _list_halves(
                 continue
             clash = _clash(memory, book, source, head)
             ask = ask_of(graph, extras, ahead, old, source, held, arc, head, so_far, clash)
-            if next_partner(prices, extras, states, held, ahead, ask, rules.threshold)[1] < 0:
+            _, partner, ask = next_partner(
+                prices, extras, states, held, ahead, ask, rules.threshold
+            )
+            looks -= ask.looked
+            if partner < 0:
                 continue
             new = labels[count]
             new.cost = so_far + carry(prices.tallies, extras, states, source, arc.tail, head, count)
@@ -301,12 +309,12 @@ def _pair(
     wholes: _Wholes,
     span: tuple[int, int, int, bool],
     stop: np.ndarray,
-) -> int:
-    """Pair one part of the near halves. Returns the number of paths, or -1.
+) -> tuple[int, int]:
+    """Pair one part of the near halves. Returns the number of paths, or -1, and the looks taken.
 
     With `mirrors` both are the same halves, and a pair that can be met from either is met once.
     """
-    part, halves, count, mirrors = span
+    (part, halves, count, mirrors), looks = span, 0
     for source in range(part, halves, _PARTS):
         old = near.labels[source]
         for at in range(rules.starts[old.node], 0 if old.outdone else rules.starts[old.node + 1]):
@@ -318,8 +326,8 @@ def _pair(
             left = int(max(0.0, graph.horizon - amount) * far.scale)
             if not so_far + far.least[head, left] < rules.threshold or _has(near, source, head):
                 continue
-            if stop[0]:
-                return -1
+            if stop[0] or looks > _LOOKS * len(wholes.notes):
+                return -1, looks
             if not head and not keeps_pairs(extras, near.states, source, head, 0.0):
                 continue
             clash = _clash(memory, near, source, head)
@@ -330,18 +338,19 @@ def _pair(
                     prices, extras, near.states, near.held, far, ask, rules.threshold
                 )
                 if partner < 0:
+                    looks += ask.looked
                     break
                 is_met = far.labels[partner].amount + arc.use > rules.reach[old.node]
                 if (mirrors and is_met and partner > source) or _meet(near, source, other, partner):
                     continue
                 if count == len(wholes.notes):
-                    return -1
+                    return -1, looks
                 match, note = wholes.matches[count], wholes.notes[count]
                 match.cost, match.near, match.arc, match.far = cost, source, arc.id, partner
                 note.true_cost = so_true + arc.slope * old.amount + other.notes[partner].true_cost
                 note.code, note.dead = near.notes[source].code ^ other.notes[partner].code, 0
                 count += _enter_whole(rules, near, other, wholes, count) if rules.merges else 1
-    return count
+    return count, looks
 
 
 @inlined

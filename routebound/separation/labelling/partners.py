@@ -40,6 +40,8 @@ class Ask(NamedTuple):
     want: Want
     bucket: int
     skipped: int
+    looked: int
+    """At so many labels: a measure of its work."""
 
 
 @inlined
@@ -73,7 +75,7 @@ def ask_of(
         np.int64(head),
     )
     want = Want(*ends, so_far, room, spare_load, clash, np.uint64(marks) | GUARDS, shares)
-    return Ask(want, int(max(0.0, room) * far.scale), 0)
+    return Ask(want, int(max(0.0, room) * far.scale), 0, 0)
 
 
 @inlined
@@ -87,7 +89,7 @@ def next_partner(
     to_beat: float,
 ) -> tuple[float, int, Ask]:
     """The cost of the next path below `to_beat`, its far label or -1, and where to go on."""
-    want, skipped, tallies = ask.want, ask.skipped, prices.tallies
+    (want, _, skipped, looked), tallies = ask, prices.tallies
     forbidden = want.clash << MEMORY_SHIFT
     if not want.shares:
         forbidden = (want.clash & np.uint64(255)) << MEMORY_SHIFT
@@ -100,6 +102,7 @@ def next_partner(
             cost, other = want.so_far + entry.cost, np.uint64(entry.label)
             if cost >= to_beat:
                 break
+            looked += 1
             if entry.sign & forbidden | ~(want.marks - entry.sign) & GUARDS:
                 continue
             for word in range(len(tallies.thirds)):
@@ -113,9 +116,9 @@ def next_partner(
                 if cost >= to_beat:
                     break
             if cost < to_beat and _fits(extras, states, held, far, want, entry.label):
-                return cost, entry.label, Ask(want, bucket, rank + 1 - far.starts[cell])
+                return cost, entry.label, Ask(want, bucket, rank + 1 - far.starts[cell], looked)
         skipped = 0
-    return to_beat, -1, ask
+    return to_beat, -1, Ask(want, -1, 0, looked)
 
 
 @inlined

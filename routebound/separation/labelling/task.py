@@ -26,6 +26,7 @@ class Rigour(enum.Enum):
 
     COST = enum.auto()
     MEMORY = enum.auto()
+    """Of nodes and of cuts, but resources only roughly."""
     EXACT = enum.auto()
 
 
