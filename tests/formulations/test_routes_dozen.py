@@ -30,7 +30,7 @@ TACTICS = {
     "companions": (replace(LISTS, trials=60, companions=True), "companions"),
     "clusters": (replace(BARE, trials=60), "cluster"),
     "late lists": (replace(LISTS, listing=40, trials=8), "arc"),
-    "deepest first": (replace(LISTS, trials=1), "arc"),
+    "deepest first": (replace(LISTS, trials=1), "cluster"),
     "two threads": (replace(BARE, fixing=True, trials=3), "arc"),
     "defaults": (Tactics(), "thin capacity"),
 }

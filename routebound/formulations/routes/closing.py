@@ -97,9 +97,9 @@ class RouteExplorer(Explorer):
         """The master gets the routes that nearly pay first, since children would soon use them."""
         program, cutoff = self._program, self.incumbent.cutoff
         finalists = self._tactics.finalists if math.isinf(program.listed) else 0
-        for pricer in program.pricers if min(len(candidates), self._tactics.trials) > 1 else ():
-            given = self._converging.gap(solution.value), 1 + _NEARBY // len(program.pricers), clock
-            self.generation.master.add_columns(pricer.nearly(solution.duals, *given))
+        if min(len(candidates), self._tactics.trials) > 1:
+            gap = self._converging.gap(solution.value)
+            self.generation.master.add_columns(program.nearly(solution.duals, gap, _NEARBY, clock))
         return self.chooser.choose(candidates, solution, cutoff, clock, finalists)
 
     def harvest(self, solution: Solution) -> None:

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from routebound.base.arrays import Floats, Ints, typical
+from routebound.base.clock import Clock
 from routebound.base.errors import InputError
-from routebound.engine import Column, Cut, Program, cost_unit
+from routebound.engine import Column, Cut, Duals, Program, cost_unit
 from routebound.engine.master import Master
 from routebound.formulations.routes.cuts import CapacityCuts
 from routebound.formulations.routes.families import Family, kin
@@ -23,7 +24,7 @@ from routebound.separation.labelling.neighbourhoods import LARGEST, Neighbourhoo
 
 NEIGHBOURS = 8
 _PLENTY = 10
-_WIDTH = 3
+_WIDTH = 4
 _LABELS, _STEPS = 60_000, 300_000
 """A turn of search takes about as long as so many labels, or simplex steps times rows."""
 
@@ -52,6 +53,11 @@ class RouteProgram(Program):
 
     def plan_columns(self, plan: Plan | None) -> list[Column]:
         return [self.routes.column(route) for route in (plan.routes if plan else ()) if route.stops]
+
+    def nearly(self, duals: Duals, threshold: float, most: int, clock: Clock) -> list[Column]:
+        """About so many of the routes whose reduced cost is low."""
+        given = duals, threshold, 1 + most // len(self.pricers), clock
+        return [column for pricer in self.pricers for column in pricer.nearly(*given)]
 
     def twin(self) -> "RouteProgram":
         """The same LP, with pricers that another thread can use meanwhile."""

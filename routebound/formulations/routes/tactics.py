@@ -9,7 +9,7 @@ class Tactics:
 
     neighbours: int = 12
     """Neighbourhoods grow up to this size."""
-    rank_ones: int = 80
+    rank_ones: int = 64
     """Rank-1 cuts in one round."""
     widest: int = 5
     """Clients in such a cut, until the routes are listed."""

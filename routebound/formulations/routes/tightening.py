@@ -18,6 +18,7 @@ from routebound.problems.plan import Route
 from routebound.separation.rank_one import Memory, Wish
 from routebound.separation.rank_one.sets import WIDEST
 
+_NEARBY = 1200
 _LABELS_PER_NODE, _WITH_OPEN_MIX = 1500, 4
 """A small master makes branching cheap, so it bears fewer labels; and a part of those, while a
 count of vehicles is there to branch on."""
@@ -36,6 +37,8 @@ class Tightening:
         cyclic = [route for route, _ in solution.support() if not program.routes.is_simple(route)]
         if not (tired or self._is_heavy(solution) or not tactics.rank_ones):
             master.drop_idle_cuts()
+            if self._is_listed:  # the dual simplex then does at once what pricing would in rounds
+                master.add_columns(program.nearly(solution.duals, math.inf, _NEARBY, clock))
             program.forbid_cycles(cyclic, tactics.neighbours)
             changed = self._retire_forbidden(cyclic, clock)
             cuts = [cut for own in program.separators for cut in own.separate(solution, clock)]
