@@ -13,7 +13,7 @@ from routebound.base.clock import Clock
 from routebound.base.tolerances import LARGEST_WHOLE
 from routebound.engine import highs
 from routebound.engine.highs import Status
-from routebound.engine.matrices import column_matrix, costs_of, cut_matrix
+from routebound.engine.matrices import costs_of, cut_matrix, whole_matrix
 from routebound.engine.program import Column, Cut, Program
 
 
@@ -53,14 +53,13 @@ def solve_integer(
     )
     height, width = model.matrix.shape
     highs.add_rows(mip, model.row_lower, model.row_upper, sparse.csr_array((height, 0)))
-    blocks = [model.matrix, sparse.csc_array((height, 1)), column_matrix(program, columns, ())]
     upper = np.where(model.is_artificial, 0.0, model.upper)
     highs.add_columns(
         mip,
         costs / unit,
         np.concatenate([model.lower, np.zeros(1 + len(columns))]),
         np.concatenate([upper, [0.0], np.full(len(columns), np.inf)]),
-        sparse.hstack(blocks, format="csc"),
+        whole_matrix(program, (), columns),
     )
     if cuts:
         lower, upper = np.array([(cut.lower, cut.upper) for cut in cuts], dtype=float).T.copy()

@@ -6,15 +6,17 @@ on the side. The result orders the search, and is never a bound.
 """
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from routebound.base.arrays import Floats, Singles
 from routebound.base.compiled import in_place_kernel, inlined
 from routebound.engine.highs import check
 from routebound.engine.master import Master
-from routebound.engine.matrices import cut_matrix
+from routebound.engine.matrices import cut_matrix, whole_matrix
 from routebound.engine.program import Cut
 
 _SLACK = 1e-5
@@ -40,37 +42,42 @@ class Lookahead:
     """For a master that has just been solved."""
 
     def __init__(self, master: Master) -> None:
-        highs, self._master = master.highs, master
+        highs, self._program, self._unit = master.highs, master.program, master.unit
         found, (status, basic) = highs.getSolution(), highs.getBasicVariables()
         check(status, "give its basis")
         # HiGHS's own variable for a row is minus its activity.
-        self._values = values = np.append(found.col_value, np.negative(found.row_value))
-        self._width = width = len(values) - len(basic)
-        lower, upper = master.bounds()
-        lower[width:], upper[width:] = -upper[width:], -lower[width:]
-        self._basic = basic = np.where(basic < 0, width - 1 - basic, basic)
+        values = np.append(found.col_value, np.negative(found.row_value))
         costs = np.abs(np.append(found.col_dual, found.row_dual))
-        free = np.setdiff1d(np.flatnonzero(lower < upper), basic)
-        is_kept = np.argsort(np.argsort(costs[free], kind="stable")) < _COLUMNS * len(basic)
-        self._free = free = free[
-            is_kept | (free >= width) | (free <= len(master.program.model.variables))
-        ]
+        (lower, upper), height = master.bounds(), len(basic)
+        lower[-height:], upper[-height:] = -upper[-height:], -lower[-height:]
+        basic = np.where(basic < 0, len(values) - height - 1 - basic, basic)
+
+        generated = slice(len(master.program.model.variables) + 1, -height)
+        is_kept = np.ones(len(values), dtype=bool)
+        is_kept[generated] = (
+            np.argsort(np.argsort(costs[generated], kind="stable")) < _COLUMNS * height
+        )
+        is_kept[basic] = True
+        self._columns = list(compress(master.columns, is_kept[generated]))
+        values, costs, lower, upper = (own[is_kept] for own in (values, costs, lower, upper))
+        self._values, self._basic = values, (basic := np.cumsum(is_kept)[basic] - 1)
+        self._free = free = np.setdiff1d(np.flatnonzero(lower < upper), basic)
         self._signs = np.where(np.abs(upper - values) < np.abs(values - lower), -1.0, 1.0)[free]
-        self._table = np.zeros((len(basic) + 1, len(free)), dtype=np.float32)
+
+        rows = whole_matrix(master.program, master.cuts, self._columns)
+        others = sparse.hstack([rows, sparse.eye_array(height)], format="csc")[:, free]
+        inverse = np.array([highs.getBasisInverseRow(at)[1] for at in range(height)])
+        self._table = np.zeros((height + 1, len(free)), dtype=np.float32)
         """[basic, other]: how one variable follows as another moves off its bound."""
-        for at in range(len(basic)):
-            row = np.append(highs.getReducedRow(at)[1], highs.getBasisInverseRow(at)[1])
-            self._table[at] = row[free]
-        self._table *= -self._signs.astype(np.float32)
+        self._table[:-1] = inverse @ others * -self._signs
         weights = 1.0 + np.einsum("ij,ij->i", self._table, self._table).astype(float)
         values, lower, upper = (np.append(own[basic], 0.0) for own in (values, lower, upper))
         self._start = _Point(values, lower, upper, weights, costs[free])
 
     def rises(self, rows: Sequence[Cut], steps: int, enough: float) -> Floats:
         """For each row, how far the value has risen after so many steps, or just over `enough`."""
-        master, table = self._master, self._table
-        matrix = np.zeros((len(rows), len(self._values)))
-        matrix[:, : self._width] = cut_matrix(master.program, rows, master.columns).toarray()
+        table, matrix = self._table, np.zeros((len(rows), len(self._values)))
+        matrix[:, : -len(self._basic)] = cut_matrix(self._program, rows, self._columns).toarray()
         columns, changes = (np.empty((steps + 1, size), dtype=np.float32) for size in table.shape)
         rises = np.empty(len(rows))
         for at, (row, own) in enumerate(zip(rows, matrix, strict=True)):
@@ -79,8 +86,8 @@ class Lookahead:
             point.lower[-1], point.upper[-1] = row.lower, row.upper
             table[-1] = own[self._free] * self._signs
             _express(table, own[self._basic].astype(np.float32))
-            rises[at] = _climb(table, point, columns, changes, enough / master.unit)
-        return np.minimum(rises * master.unit, enough)
+            rises[at] = _climb(table, point, columns, changes, enough / self._unit)
+        return np.minimum(rises * self._unit, enough)
 
 
 @in_place_kernel

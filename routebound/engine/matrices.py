@@ -44,6 +44,14 @@ def cut_matrix(program: Program, cuts: Sequence[Cut], columns: Sequence[Column])
     return sparse.hstack([matrix, _in_cuts(program, columns, cuts, False)], format="csr")
 
 
+def whole_matrix(program: Program, cuts: Sequence[Cut], columns: Sequence[Column]) -> Any:
+    """The model's rows and then the cuts, on the same variables as in `cut_matrix`."""
+    own = program.model.matrix
+    blocks = [own, sparse.csc_array((own.shape[0], 1)), column_matrix(program, columns, ())]
+    rows = sparse.hstack(blocks, format="csc")
+    return sparse.vstack([rows, cut_matrix(program, cuts, columns)], format="csc") if cuts else rows
+
+
 def costs_of(columns: Sequence[Column]) -> Floats:
     return np.array([column.cost for column in columns], dtype=float)
 

@@ -89,6 +89,9 @@ class _Node:
     master: Snapshot = field(compare=False)
     saved: Any = field(compare=False)
     size: int = field(compare=False, default=0)
+    outcome: Outcome | None = field(compare=False, default=None)
+    """If it was solved already, when the incumbent had the next cost."""
+    cost: float = field(compare=False, default=math.nan)
 
 
 def branch(explorer: Explorer, bound: float, clock: Clock) -> int:
@@ -133,26 +136,44 @@ class _Tree:
                         break
 
     def explore(self, explorer: Explorer, node: _Node) -> None:
-        master, bound, children = explorer.generation.master, node.bound, []
-        if bound < self.incumbent.cutoff and not self.clock.expired:
+        """A node whose bound has passed another's waits again before it is split, since a better
+        solution may come first and close it."""
+        master, incumbent, clock = explorer.generation.master, self.incumbent, self.clock
+        bound, children = node.bound, list[_Node]()
+        if bound < incumbent.cutoff and not clock.expired:
             explorer.report = partial(self._report, node)
             master.load(node.master)
             explorer.restore(node.saved)
             master.add_cuts([node.row] if node.row else [])
-            outcome = explorer.solve(bound, node.depth, self.clock)
-            bound, children = max(bound, outcome.bound), _split(explorer, outcome, self.clock)
-        state = (master.snapshot(), explorer.save(), explorer.bytes_saved()) if children else ()
+            outcome = node.outcome if node.cost == incumbent.cost else None
+            outcome = outcome or explorer.solve(bound, node.depth, clock)
+            bound = max(bound, outcome.bound)
+            if solution := _to_split(explorer, outcome):
+                with self._changed:
+                    may_wait = not node.outcome and any(
+                        own.bound < bound for own in self.waiting[:1]
+                    )
+                rows = [] if may_wait else _split(explorer, solution, clock)
+                state = master.snapshot(), explorer.save(), explorer.bytes_saved()
+                for row, estimate in rows:
+                    # One that seems hopeless goes first, and soon stops holding the bound down.
+                    rank = estimate if estimate < incumbent.cutoff else -math.inf
+                    children.append(_Node(bound, rank, 0, node.depth + 1, row, *state))
+                if may_wait:
+                    children = [
+                        _Node(bound, bound, 0, node.depth, None, *state, outcome, incumbent.cost)
+                    ]
+        self._replace(node, bound, children)
+
+    def _replace(self, node: _Node, bound: float, children: list[_Node]) -> None:
         with self._changed:
-            self.solved += 1
+            self.solved += not node.outcome
             self.busy[node.number] = bound
             if children or bound >= self.incumbent.cutoff:
                 del self.busy[node.number]
-            for row, estimate in children:
-                # One that seems hopeless goes first, and soon stops holding the bound down.
-                rank = estimate if estimate < self.incumbent.cutoff else -math.inf
-                child = _Node(bound, rank, next(self._numbers), node.depth + 1, row, *state)
+            for child in children:
+                child.number, self._bytes = next(self._numbers), self._bytes + child.size
                 heapq.heappush(self.waiting, child)
-                self._bytes += child.size
             least = self._least()
         self.incumbent.raise_bound(least if least < self.incumbent.cutoff else self.incumbent.cost)
 
@@ -186,14 +207,16 @@ class _Tree:
         return min([math.inf, *self.busy.values(), *(node.bound for node in self.waiting[:1])])
 
 
-def _split(explorer: Explorer, outcome: Outcome, clock: Clock) -> list[tuple[Cut, float]]:
+def _to_split(explorer: Explorer, outcome: Outcome) -> Solution | None:
     solution = outcome.solution
     if outcome.stop not in (Stop.CONVERGED, Stop.STALLED) or not solution:
-        return []
+        return None
     if outcome.master is not None:
         explorer.harvest(solution)
-    if explorer.is_cut_off(outcome):
-        return []
+    return None if explorer.is_cut_off(outcome) else solution
+
+
+def _split(explorer: Explorer, solution: Solution, clock: Clock) -> list[tuple[Cut, float]]:
     present = {cut.key for cut in solution.duals.cuts}
     candidates = [
         rows for rows in explorer.candidates(solution) if present.isdisjoint(r.key for r in rows)

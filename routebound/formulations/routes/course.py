@@ -10,6 +10,7 @@ from routebound.formulations.routes.tactics import Tactics
 _GOOD_GAIN = 0.2
 """Cuts do little for a gap that comes from paying for parts of vehicles. So the counts of vehicles
 are branched on at once, for as long as that closes this share of the gap."""
+_IDLE_ROUNDS = 2
 _ROUGH_ROUNDS = 3
 """In a row. Only exact pricing shows what the cuts have cost."""
 _CHEAP = 10_000
@@ -25,7 +26,7 @@ class Course:
 
     @property
     def is_tired(self) -> bool:
-        return self._is_mix_due or self._idle >= (2 if self._depth else 3)
+        return self._is_mix_due or self._idle >= _IDLE_ROUNDS
 
     @property
     def needs_proof(self) -> bool:

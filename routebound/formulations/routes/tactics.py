@@ -26,7 +26,7 @@ class Tactics:
     """Whether listed routes are also split by which clients share one."""
     trials: int = 100
     """Candidates that strong branching looks at."""
-    finalists: int = 3
+    finalists: int = 2
     """Those that it tries with pricing."""
     progress: float = 0.03
     """A round that closes less of the gap is idle, and a few idle rounds lead to branching."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from routebound.base.clock import Clock
-from routebound.engine import Solution
+from routebound.engine import Cut, Solution
 from routebound.engine.master import Master
 from routebound.formulations.routes.branching import is_fractional, is_mix_open
 from routebound.formulations.routes.cuts import rank_one_cuts
@@ -19,6 +19,7 @@ from routebound.separation.rank_one import Memory, Wish
 from routebound.separation.rank_one.sets import WIDEST
 
 _NEARBY = 1200
+_REST = 3
 _LABELS_PER_NODE, _WITH_OPEN_MIX = 1500, 4
 """A small master makes branching cheap, so it bears fewer labels; and a part of those, while a
 count of vehicles is there to branch on."""
@@ -27,6 +28,7 @@ count of vehicles is there to branch on."""
 class Tightening:
     def __init__(self, program: RouteProgram, master: Master, tactics: Tactics) -> None:
         self._program, self._master, self._tactics = program, master, tactics
+        self._rest = 0
 
     def cut_off(self, solution: Solution, tired: bool, clock: Clock) -> bool:
         """Forbid the solution's cycles and cut it off. Returns whether the LP has changed.
@@ -41,7 +43,7 @@ class Tightening:
                 master.add_columns(program.nearly(solution.duals, math.inf, _NEARBY, clock))
             program.forbid_cycles(cyclic, tactics.neighbours)
             changed = self._retire_forbidden(cyclic, clock)
-            cuts = [cut for own in program.separators for cut in own.separate(solution, clock)]
+            cuts = self._capacity_cuts(solution, clock)
             cuts += rank_one_cuts(program.routes, solution, self._wish(solution))
             if master.add_cuts(cuts) or changed:
                 return True
@@ -58,6 +60,15 @@ class Tightening:
     @property
     def _is_listed(self) -> bool:
         return math.isfinite(self._program.listed)
+
+    def _capacity_cuts(self, solution: Solution, clock: Clock) -> list[Cut]:
+        """After a search that finds next to none, a few rounds go without."""
+        self._rest -= 1
+        if self._rest >= 0:
+            return []
+        cuts = [cut for own in self._program.separators for cut in own.separate(solution, clock)]
+        self._rest = _REST if len(cuts) < _REST else 0
+        return cuts
 
     def _is_heavy(self, solution: Solution) -> bool:
         model = self._program.routes
