@@ -52,7 +52,8 @@ def latency_cases(single: bool, sizes: range) -> list[tuple[str, routebound.Late
     for row in known_values("latency_published.csv"):
         if (row["vehicles"] == "1") == single and len(routebound.read(DATA / row["file"])) in sizes:
             keys = (row[key] for key in ("vehicles", "capacity", "weights"))
-            name = ", ".join([PurePath(row["file"]).stem, *keys])
+            back = ["with the return"] * (row["count_return"] == "true")
+            name = ", ".join([PurePath(row["file"]).stem, *keys, *back])
             found.append((name, latency_problem(row), float(row["value"])))
     return found
 

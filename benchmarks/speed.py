@@ -118,7 +118,8 @@ def _x(sizes: Iterable[int]) -> list[Case]:
 
 
 def _judge_x(what: str, results: dict[str, routebound.Result]) -> None:
-    sizes = [int(name[3:6]) for name, result in results.items() if result.status == "optimal"]
+    in_time = (n for n, own in results.items() if own.status == "optimal" and own.seconds <= 60)
+    sizes = [int(name[3:6]) for name in in_time]
     shared = len(set(sizes) & set(ROUTEOPT))
     figure = f"{len(sizes)} of {len(results)}, with {shared} of RouteOpt's"
     harness.verdict(

@@ -2,6 +2,7 @@
 long lists and deep trees to arise."""
 
 import itertools
+import math
 from collections import Counter
 from dataclasses import replace
 from functools import cache
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 from routebound import CapacitatedRouting, Instance, Routing, Vehicle
+from routebound.base.clock import Clock
 from routebound.engine import tree
 from routebound.engine.master import Master
 from routebound.formulations.contract import Context
@@ -82,6 +84,32 @@ def test_each_technique_is_used_and_keeps_the_optimum(technique, monkeypatch):
         RouteFormulation().relax(problem, context).close(context)
         assert (board.cost, board.bound) == (best, best), seed
     assert rows[family] > 3
+
+
+class Countdown(Clock):
+    """Expires after so many looks at it."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    @property
+    def remaining(self):
+        self.looks -= 1
+        return math.inf if self.looks > 0 else 0.0
+
+
+@pytest.mark.parametrize("technique", ["defaults", "late lists", "two threads"])
+def test_a_search_cut_short_at_any_moment_claims_no_more_than_is_true(technique, monkeypatch):
+    monkeypatch.setattr(closing, "TACTICS", TACTICS[technique][0])
+    left_open = 0
+    for seed, looks in itertools.product(SEEDS[:4], (1.35 ** np.arange(4, 22)).astype(int)):
+        problem, best = case(seed)
+        context = Context(RunnerUp(problem, best + 15), threads=1 + (technique == "two threads"))
+        RouteFormulation().relax(problem, context).close(replace(context, clock=Countdown(looks)))
+        assert context.board.bound <= best, (seed, looks)
+        left_open += context.board.gap > 0
+    assert left_open > 10
 
 
 def test_a_fleet_with_no_route_left_is_not_labelled_again(monkeypatch):
