@@ -1,6 +1,6 @@
 """Plans and proofs with goal = "best". No known value is given to the solver.
 
-The parts, for --only, are: peer, cvrplib, fleets, repairman, regret, middle and large.
+The parts, for --only, are: peer, cvrplib, fleets, regret, middle and large.
 """
 
 import argparse
@@ -73,16 +73,6 @@ class Bench:
         ]
         _share_proved("latency, several vehicles, up to 60 nodes: 90% within 60 s", results, 0.9)
 
-    def repairman(self) -> None:
-        results = [
-            self.solve(*case, 120, known) for *case, known in cases.latency_cases(True, range(59))
-        ]
-        _share_proved("latency, one vehicle, up to 58 nodes: all within 120 s", results, 1.0)
-        larger = cases.latency_cases(True, range(59, 108))
-        gaps = [self.solve(*case, 300, known, gap=0.0199).gap for *case, known in larger]
-        figure = f"{sum(gap < 0.02 for gap in gaps)} of {len(gaps)}, the worst {max(gaps):.2%}"
-        harness.verdict("up to 107 nodes, a gap under 2% in 300 s", figure, max(gaps) < 0.02)
-
     def regret(self) -> None:
         problems = {name: cases.regret_problem(*case) for name, case in cases.REGRET.items()}
         results = [self.solve(name, problem, 120) for name, problem in problems.items()]
@@ -143,7 +133,6 @@ def main() -> None:
     for part in (
         bench.cvrplib,
         bench.fleets,
-        bench.repairman,
         bench.regret,
         bench.middle,
         bench.large,

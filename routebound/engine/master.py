@@ -119,9 +119,6 @@ class Master:
             self.solve(clock)
             self.remove_columns(unwanted)
 
-    def require_column(self, column: Column) -> None:
-        self.limit_column(column, 1.0, np.inf)
-
     def limit_column(self, column: Column, lower: float, upper: float) -> None:
         """Keep a column's amount within limits. Bounds then hold for no more than this master."""
         self.add_columns([column])

@@ -77,7 +77,7 @@ def _dive(
             if route and amount > INTEGRAL and len(routes) < model.rules.most_routes:
                 routes.append(route)
                 served[model.numbers(route)] = True
-                master.require_column(model.column(route))
+                master.limit_column(model.column(route), 1.0, np.inf)
         if len(routes) == before or served[1:].all():
             break
         for pricer in program.pricers:

@@ -18,6 +18,7 @@ _NEAR = 0.03
 _NEAR_REST, _FAR_REST = 5.0, 1.0
 """Seconds that it owes the proof for each of its own, with a gap below `_NEAR` and above."""
 _SLICE = 0.5
+"""It gives its core up once it owes so many."""
 _NAP = 0.005
 
 

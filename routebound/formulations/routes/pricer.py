@@ -23,13 +23,16 @@ from routebound.separation.labelling.task import MOST_LABELS, Cycling, Rigour, T
 from routebound.separation.tallies import NO_TALLIES
 
 _LASTING = 30
+"""Searches for which the arcs of a good route stay in the heuristics' networks."""
 _WANTED = 100
 _CANDIDATES = 1200
 """The columns are a varied choice among this many of the best routes."""
 _HEURISTICS = ((8, Rigour.COST, 4), (8, Rigour.MEMORY, 8), (6, Rigour.EXACT, 32))
 """For each stage before the exact one: the arcs kept at a node, what dominance compares, and the
 beam. All but the first also keep the arcs of recent good routes."""
-_EXACT, _BEAMED, _BEAM = len(_HEURISTICS), len(_HEURISTICS) + 1, 64
+_EXACT = len(_HEURISTICS)
+_BEAMED, _BEAM = _EXACT + 1, 64
+"""A stage that the engine does not see: exact, unless its beam leaves labels out."""
 _HEAVY = 100_000
 """If an exact search makes more labels, the last heuristic falls back on a beam over all arcs."""
 _CHEAP = 3000
@@ -66,6 +69,7 @@ class FleetPricer:
         self.served = np.zeros(model.size, dtype=bool)
         """Clients to leave out, during a dive."""
         self._proved: tuple[Duals, Space, Priced] | None = None
+        """The last exact answer, for which the removal of routes asks again."""
         self._useful = np.zeros((model.size, model.size), dtype=np.int32)
         """[tail, head]: the search up to which an arc counts as part of a good route."""
         self._searches = 0
