@@ -2,7 +2,6 @@
 long lists and deep trees to arise."""
 
 import itertools
-import math
 from collections import Counter
 from dataclasses import replace
 from functools import cache
@@ -11,7 +10,6 @@ import numpy as np
 import pytest
 
 from routebound import CapacitatedRouting, Instance, Routing, Vehicle
-from routebound.base.clock import Clock
 from routebound.engine import tree
 from routebound.engine.master import Master
 from routebound.formulations.contract import Context
@@ -20,6 +18,7 @@ from routebound.formulations.routes.course import Course
 from routebound.formulations.routes.tactics import Tactics
 from routebound.problems.scoreboard import Scoreboard
 from routebound.separation.labelling import inspection
+from tests.clocks import Countdown
 from tests.formulations.test_routes_exact import BARE, RunnerUp
 
 CLIENTS, SEEDS = 13, range(12)
@@ -84,19 +83,6 @@ def test_each_technique_is_used_and_keeps_the_optimum(technique, monkeypatch):
         RouteFormulation().relax(problem, context).close(context)
         assert (board.cost, board.bound) == (best, best), seed
     assert rows[family] > 3
-
-
-class Countdown(Clock):
-    """Expires after so many looks at it."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    @property
-    def remaining(self):
-        self.looks -= 1
-        return math.inf if self.looks > 0 else 0.0
 
 
 @pytest.mark.parametrize("technique", ["defaults", "late lists", "two threads"])
