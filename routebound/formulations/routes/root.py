@@ -1,6 +1,7 @@
 """Solving the root of the route LP, so that a run cut short still has a useful bound."""
 
 from dataclasses import replace
+from functools import cache
 
 from routebound.engine import Generation, Outcome, Stop
 from routebound.formulations.contract import Context, solve_root
@@ -24,14 +25,14 @@ _STEPS_PER_CLIENT = 0.25
 def solve_route_lp(generation: Generation, program: RouteProgram, context: Context) -> Outcome:
     """Column generation, begun from an ascent's duals and bound where it would be slow."""
     context = _taking_plans(generation, program, context)
-    slow = _is_slow(program.routes.rules)
+    slow, formula = _is_slow(program.routes.rules), cache(lambda: plain_bound(program.routes.rules))
     if context.goal == "best":  # the LP may prove nothing for a long while
-        context.board.raise_bound(plain_bound(program.routes.rules))
+        context.board.raise_bound(formula())
     outcome = (
         _from_ascent(generation, program, context) if slow else solve_root(generation, context)
     )
     if outcome.stop in (Stop.OUT_OF_TIME, Stop.STALLED):
-        plain = plain_bound(program.routes.rules)
+        plain = formula()
         return replace(outcome, bound=plain, certificate=None) if plain > outcome.bound else outcome
     return outcome
 

@@ -52,10 +52,10 @@ class Tightening:
         program.forbid_cycles(cyclic)
         return self._retire_forbidden(cyclic, clock)
 
-    def lift(self) -> bool:
-        """Once routes are listed, a cut's memory costs nothing. Returns whether any has grown."""
+    def lift(self) -> None:
+        """Once routes are listed, a cut's memory costs nothing."""
         cuts = rank_ones_among(self._master.cuts)
-        return bool(self._master.add_cuts([rank_one_row(cut.in_full) for cut in cuts]))
+        self._master.add_cuts([rank_one_row(cut.in_full) for cut in cuts])
 
     @property
     def _is_listed(self) -> bool:
