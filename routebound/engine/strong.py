@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
 from routebound.base.tolerances import GAP
 from routebound.engine.generation import Generation
@@ -15,8 +16,9 @@ from routebound.engine.program import Cut, Solution
 Branching = tuple[Cut, ...]
 """Permanent rows, one for each child. Every integer solution satisfies at least one."""
 
-_PHASES = ((8, 4), (30, 5), (150, 1000))
-"""The simplex steps of each look ahead, and one in how many candidates goes on from it."""
+_PHASES = ((8, 0.25, 2), (30, 0.2, 2), (150, 0.0, 1))
+"""The simplex steps of each look ahead, the share of the candidates that goes on from it, and the
+least that go on for each finalist."""
 _ROUNDS, _STAGE = 3, 1
 """The pricing that a finalist gets."""
 _MEMORY = 0.7
@@ -55,25 +57,34 @@ class StrongBranching:
         ):
             return [(row, solution.value) for rows in options[:1] for row in rows]
         least = GAP * (abs(now.value) + master.unit)
-        enough, lookahead = max(least, cutoff - now.value), Lookahead(master)
-        for steps, share in _PHASES:
-            if clock.expired:
-                return [(row, now.value) for row in options[0]]
-            found = lookahead.rises([row for rows in options for row in rows], steps, enough)
-            parts = np.split(found.clip(least), np.cumsum(list(map(len, options)))[:-1])
-            rises = dict(zip(options, parts, strict=True))
-            options.sort(key=lambda rows: self._flattery.get(_kind(rows), 0) - _score(rises[rows]))
-            self._record(options, steps)
-            del options[max(1, finalists, 2 * finalists * (share < 10), len(options) // share) :]
-        if finalists:
+        enough = max(least, cutoff - now.value)
+        rises = self._look_ahead(options, least, enough, finalists, clock)
+        if finalists and not clock.expired:
             start = master.snapshot()
-            for rows in options:
+            for rows in rises:
                 values = np.array([self._value(row, start, clock) for row in rows])
                 priced = (values - now.value).clip(least, enough)
                 self._learn(rows, _score(rises[rows]) - _score(priced))
                 rises[rows] = priced
-        best = max(options, key=lambda rows: _score(rises[rows]))
+        best = max(rises, key=lambda rows: _score(rises[rows]))
         return list(zip(best, (now.value + rises[best]).tolist(), strict=True))
+
+    def _look_ahead(
+        self, options: list[Branching], least: float, enough: float, finalists: int, clock: Clock
+    ) -> dict[Branching, Floats]:
+        """Those that outlast all phases, with how far each of their rows raises the master."""
+        lookahead = Lookahead(self._generation.master)
+        rises = {rows: np.full(len(rows), least) for rows in options}
+        for steps, share, for_each in _PHASES:
+            if clock.expired:
+                break
+            found = lookahead.rises([row for rows in options for row in rows], steps, enough)
+            parts = np.split(found.clip(least), np.cumsum(list(map(len, options)))[:-1])
+            rises.update(zip(options, parts, strict=True))
+            options.sort(key=lambda rows: self._flattery.get(_kind(rows), 0) - _score(rises[rows]))
+            self._record(options, steps)
+            del options[max(1, for_each * finalists, int(share * len(options))) :]
+        return {rows: rises[rows] for rows in options}
 
     def _shortlist(self, candidates: Sequence[Branching]) -> list[Branching]:
         """The likeliest, those that did best before, and others that have had no trial of late."""

@@ -19,7 +19,8 @@ from routebound.separation.rank_one import Memory, Wish
 from routebound.separation.rank_one.sets import WIDEST
 
 _NEARBY = 1200
-_REST = 3
+_FEW_CUTS, _REST = 3, 3
+"""After a search that finds fewer capacity cuts, so many rounds go without one."""
 _LABELS_PER_NODE, _WITH_OPEN_MIX = 1500, 4
 """A small master makes branching cheap, so it bears fewer labels; and a part of those, while a
 count of vehicles is there to branch on."""
@@ -62,12 +63,11 @@ class Tightening:
         return math.isfinite(self._program.listed)
 
     def _capacity_cuts(self, solution: Solution, clock: Clock) -> list[Cut]:
-        """After a search that finds next to none, a few rounds go without."""
         self._rest -= 1
         if self._rest >= 0:
             return []
         cuts = [cut for own in self._program.separators for cut in own.separate(solution, clock)]
-        self._rest = _REST if len(cuts) < _REST else 0
+        self._rest = _REST if len(cuts) < _FEW_CUTS else 0
         return cuts
 
     def _is_heavy(self, solution: Solution) -> bool:
