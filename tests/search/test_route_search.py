@@ -57,6 +57,12 @@ def test_string_removals_reach_a_published_optimum():
     assert searched(StringSearch(), Strict(problem), 60, enough=1146).cost == 1146
 
 
+def test_string_removals_come_near_a_published_optimum_with_long_routes_and_wide_windows():
+    problem = CapacitatedRouting(read(public("solomon100/R211.txt"), distances="tenths"))
+    near = 1.01 * 746.7
+    assert searched(StringSearch(), Strict(problem), 30, enough=near).cost <= near
+
+
 def test_string_removals_pack_stops_into_the_fewest_routes():
     """Ten routes are full to the last unit, and every stop is as far as any other."""
     demand = np.append(

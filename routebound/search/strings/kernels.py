@@ -15,6 +15,8 @@ _SPLIT = 0.5
 _SPARE_MORE = 0.9
 _BLINK = 0.01
 """The chance to overlook a place, which varies the insertions."""
+_CROSS, _PART = 0.2, 0.2
+"""With windows, the share of changes that exchange two tails, and of those that cut one off."""
 _NOISE = 1e-11
 
 
@@ -47,7 +49,8 @@ def _measure(setting: Setting, draft: Draft, slot: int) -> None:
     late |= size > 0 and time + leg > fleet.latest_finish
     draft.totals[0].length += length + leg - route.length
     route.last, route.size, route.load = last, size, load
-    route.length, route.last_leg, route.broken = length + leg, leg, late or length + leg == np.inf
+    route.length, route.last_leg = length + leg, leg
+    route.broken = late or length + leg == np.inf or load > fleet.capacity
     latest = fleet.latest_finish
     while last != NONE and setting.state[0].timed:
         stop, own = stops[last], setting.nodes[last]
@@ -104,8 +107,8 @@ def _remove_string(setting: Setting, draft: Draft, client: int, longest: float) 
 
 
 @pasted
-def _ruin(setting: Setting, draft: Draft) -> None:
-    """Remove a string from each of a few routes that pass near one client."""
+def _ruin(setting: Setting, draft: Draft) -> int:
+    """Remove a string from each of a few routes that pass near one client, which is returned."""
     loose, routes = draft.totals[0].loose, 0
     for used in draft.used:
         routes += used
@@ -114,12 +117,59 @@ def _ruin(setting: Setting, draft: Draft) -> None:
     near_loose = loose > 0 and _uniform(setting) < 0.5
     draw = _uniform(setting)
     seed = setting.clients[int(draw * len(setting.clients))]
-    for client in setting.nearest[draft.loose[int(draw * loose)] if near_loose else seed]:
+    seed = draft.loose[int(draw * loose)] if near_loose else seed
+    for client in setting.nearest[seed]:
         slot = draft.stops[client].route
         if slot != NONE and _touch(setting, slot):
             _remove_string(setting, draft, client, longest)
             if setting.state[0].touched == strings:
-                return
+                break
+    return seed
+
+
+@pasted
+def _cross(setting: Setting, draft: Draft, seed: int) -> None:
+    """Near a client, two routes exchange their tails, of which one may be a whole empty route.
+
+    Windows let a long route change only a little at a time, so insertions alone never do this.
+    """
+    stops, routes, one = draft.stops, draft.routes, NONE
+    for client in setting.nearest[seed]:
+        if stops[client].route != NONE and _uniform(setting) < 0.5:
+            one = client
+            break
+    if one == NONE:
+        return
+    slot, tail, other, before, head = stops[one].route, stops[one].after, NONE, NONE, NONE
+    fleet = routes[slot].fleet
+    if _uniform(setting) < _PART:
+        for free in range(len(routes) if draft.used[fleet] < setting.fleets[fleet].vehicles else 0):
+            if routes[free].size == 0:
+                other, routes[free].fleet = free, fleet
+                break
+    else:
+        for client in setting.nearest[one]:
+            own = stops[client]
+            if own.route == NONE or own.route == slot or routes[own.route].fleet != fleet:
+                continue
+            if _can_follow(setting, draft, one, client) and _can_follow(
+                setting, draft, own.before, tail
+            ):
+                other, before, head = own.route, own.before, client
+                break
+    if other != NONE:
+        _link(draft, slot, one, head)
+        _link(draft, other, before, tail)
+        for changed in (slot, other):
+            _touch(setting, changed)
+            _measure(setting, draft, changed)
+
+
+@inlined
+def _can_follow(setting: Setting, draft: Draft, before: int, node: int) -> bool:
+    if before == NONE or node == NONE:
+        return True
+    return draft.stops[before].leave + setting.travel[before, node] <= draft.stops[node].latest
 
 
 @pasted
@@ -246,7 +296,9 @@ def iterate(
     for _ in range(changes):
         loose, state.touched = kept.totals[0].loose, 0
         allowed = np.inf if loose else kept.totals[0].length - heat * math.log(_uniform(setting))
-        _ruin(setting, draft)
+        seed = _ruin(setting, draft)
+        if state.timed and heat > 0 and _uniform(setting) < _CROSS:
+            _cross(setting, draft, seed)
         accepted = _recreate(setting, draft, allowed)
         if accepted and loose:
             fewer = draft.totals[0].loose < loose

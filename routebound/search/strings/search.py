@@ -19,6 +19,8 @@ _STAGES = 4
 """Temperatures in one piece of work."""
 _FIRST_HEAT, _LAST_HEAT = 0.4, 0.01
 """As shares of the plan's length for each client."""
+_HOTTER, _MOST_HEAT = 3, 4.0
+"""Windows wall plans off from one another, so there each run in vain makes the next one hotter."""
 _LEAD_HEATS = (0.0, 0.06, 0.02, 0.005)
 _GROWTH = 2
 _PATIENCE = 20
@@ -46,9 +48,9 @@ class _Walk:
     def shorter(self) -> Iterator[None]:
         """Anneal from the best plan, again and again, and each time for longer."""
         clock, clients = self._context.clock, len(self._rules.clients)
-        stages, lead = _STAGES * (1 + clients // 150), None
+        stages, lead, first = _STAGES * (1 + clients // 150), None, _FIRST_HEAT
         while True:
-            routes, began = _routes_of(self._board.plan), clock.elapsed
+            routes, began, cost = _routes_of(self._board.plan), clock.elapsed, self._board.cost
             spare = 5 + len(routes) // 5 if routes else clients
             self._begin(routes, min(self._rules.most_routes, len(routes) + spare))
             for stage in range(stages):
@@ -56,14 +58,17 @@ class _Walk:
                 if clock.remaining < clock.elapsed:  # cool in time, if the limit draws near
                     spent = clock.elapsed - began
                     progress = max(progress, spent / (spent + clock.remaining or 1.0))
-                heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** progress
+                heat = first * (_LAST_HEAT / first) ** progress
                 self._advance(heat * self._board.cost / clients if self._board.plan else 0.0)
                 if stage % _STAGES == _STAGES - 1:
                     yield
                     if self._board.lead is not lead and (lead := self._board.lead):
                         self._scout.mend(lead)
                         yield
-            stages *= _GROWTH
+            if self._state["timed"] and self._board.cost == cost and first < _MOST_HEAT:
+                first = min(_MOST_HEAT, _HOTTER * first)
+            else:
+                stages *= _GROWTH
 
     def mend(self, lead: Plan) -> None:
         """Complete the routes that an LP suggests, and anneal them briefly."""
