@@ -30,6 +30,15 @@ def is_whole(values: Floats | float) -> bool:
     return bool(np.all(np.floor(values) == values))
 
 
+def decimals(values: Floats) -> float:
+    """How many it takes to write the finite values, up to three. Past that, infinity."""
+    for count in range(4):
+        parts = values.flat[:100], values  # the first few spare most passes over a large matrix
+        if all(np.array_equal(own.round(count), own) for own in parts):
+            return count
+    return np.inf
+
+
 def adds_exactly(values: Floats) -> bool:
     """Whether the finite values are integers so small that a sum of two has no round-off."""
     return is_whole(values) and bool(values.max(where=np.isfinite(values), initial=0) < 2**52)

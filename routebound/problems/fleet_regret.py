@@ -56,6 +56,10 @@ class FleetRegret(RoutingProblem):
         )
 
     @property
+    def cost_step(self) -> float:
+        return self.rules.cost_step if self.fits_rules else float(self.whole_costs)
+
+    @property
     def least_cost(self) -> float:
         """Without the triangle inequality, a route's last regret can be below 0."""
         rules = self.rules

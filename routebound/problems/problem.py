@@ -46,6 +46,11 @@ class Problem(Checked):
         """Whether every plan's objective is an integer."""
 
     @property
+    def cost_step(self) -> float:
+        """No two plans' objectives differ by less, unless they are equal. 0 if none is known."""
+        return float(self.whole_costs)
+
+    @property
     def least_cost(self) -> float:
         """A bound that needs no proof, and that every relaxation reaches."""
         return 0.0
@@ -101,6 +106,10 @@ class RoutingProblem(RoutingKeys, Problem):
     @property
     def whole_costs(self) -> bool:
         return self.rules.whole_costs
+
+    @property
+    def cost_step(self) -> float:
+        return self.rules.cost_step
 
     @property
     def least_cost(self) -> float:

@@ -4,14 +4,14 @@ Nodes are positions here, not ids, and every array is by node.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from routebound.base.arrays import Bools, Floats, Ints, is_whole
+from routebound.base.arrays import Bools, Floats, Ints, decimals
 from routebound.base.tolerances import Limit, loosened, tightened
 from routebound.problems.clock_times import clock_text
 from routebound.problems.instance import NodeId, Window
@@ -346,22 +346,36 @@ class Rules:
     @cached_property
     def whole_costs(self) -> bool:
         """Whether every plan's cost is an integer, so that a bound may be rounded up."""
-        return self.is_whole(self.costs)
+        return self.cost_step == 1
+
+    @cached_property
+    def cost_step(self) -> float:
+        """Every plan's cost is a multiple of this power of ten, unless it is 0."""
+        return 10.0 ** -self._decimals(self.costs)
 
     def is_whole(self, costs: Costs) -> bool:
         """Whether an objective's value is an integer for every plan."""
+        return self._decimals(costs) == 0
+
+    def _decimals(self, costs: Costs) -> float:
+        """As many as an objective's value can have, or infinity."""
         fleets, tariffs = self.fleets, costs.tariffs or ()
-        terms = [costs.per_route, costs.per_length, costs.waiting_for_return, costs.constant]
+        terms, rates = (
+            [costs.per_route, costs.waiting_for_return, costs.constant],
+            [costs.per_length],
+        )
         arrays = [costs.waiting, costs.last_stop, costs.prize, costs.penalty, costs.per_visit]
+        lengths = [*map(self.travel_of, fleets)] if costs.per_length else []
         for fleet, (fixed, per_distance, per_duration) in zip(fleets, tariffs, strict=False):
-            terms += [fixed, per_distance * self.length_scale, per_duration]
-            arrays += [self.lengths_of(fleet)] if per_distance else []
+            terms += [fixed, per_duration]
+            rates += [per_distance * self.length_scale]
+            lengths += [self.lengths_of(fleet)] if per_distance else []
         by_time = costs.waiting is not None or costs.worst or any(t.per_duration for t in tariffs)
-        arrays += map(self.travel_of, fleets) if costs.per_length else ()
         shares_waits = costs.worst == "regret" and self.pairs and self.can_wait
         if shares_waits or (by_time and not self._has_whole_times(self.may_leave_late)):
-            return False
-        return _are_whole([np.array(terms), *arrays])
+            return math.inf
+        by_length = decimals(np.array(rates)) + _most_decimals(lengths)
+        return max(by_length, _most_decimals([np.array(terms), *arrays]))
 
     @property
     def has_whole_times(self) -> bool:
@@ -379,12 +393,12 @@ class Rules:
                 for own in (*(f.breaks for f in fleets), *(s.windows for s in stations))
             ]
             terms += [limit for f in fleets for limit in (f.latest_finish, f.max_duration)]
-        return _are_whole([np.array(terms), *arrays])
+        return _most_decimals([np.array(terms), *arrays]) == 0
 
 
-def _are_whole(arrays: list[Floats | None]) -> bool:
+def _most_decimals(arrays: Iterable[Floats | None]) -> float:
     distinct = {id(array): array for array in arrays if array is not None}
-    return all(map(is_whole, distinct.values()))
+    return max(map(decimals, distinct.values()), default=0)
 
 
 def reached_by(rules: Rules, latest: Floats) -> Rules:

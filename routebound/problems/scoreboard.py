@@ -28,17 +28,23 @@ class Scoreboard:
         self.errand: Iterator[None] | None = None
         """The latest idea of the proof for finding a plan, as steps for a search to take."""
         self._whole, self._round_off = problem.whole_costs, problem.round_off
+        self._step = 1.0 if self._whole else problem.cost_step
         self._changed = changed
         self._lock = threading.RLock()
 
     @property
     def cutoff(self) -> float:
         """The least bound that proves the present plan optimal."""
-        if math.isinf(self.cost):
-            return self.cost
-        if self._whole and abs(self.cost) < LARGEST_WHOLE:
-            return self.cost - 1 + 2 * _margin(self.cost)
-        return self.cost - GAP * abs(self.cost) - self._round_off
+        return self.cutoff_for(self.cost)
+
+    def cutoff_for(self, cost: float) -> float:
+        """The same for a plan of this cost."""
+        if math.isinf(cost):
+            return cost
+        next_best = cost - self._step + 2 * _margin(cost)
+        if self._whole and abs(cost) < LARGEST_WHOLE:
+            return next_best
+        return min(cost - GAP * abs(cost) - self._round_off, next_best + self._round_off)
 
     @property
     def gap(self) -> float | None:

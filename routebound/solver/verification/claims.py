@@ -43,7 +43,8 @@ def _check_bound(result: Result, bound: float, proved: float) -> Finding:
         return Finding("bound", "failed", f"{stated} passes the result's own plan")
     if root is not None and not reaches(bound, root):
         return Finding("bound", "failed", f"{stated} is weaker than the result's own root bound")
-    if reaches(proved, bound):
+    is_plans_cost = result.bound == result.objective
+    if reaches(proved, Scoreboard(result.problem).cutoff_for(bound) if is_plans_cost else bound):
         return Finding("bound", "checked", f"{stated} follows from the root bound")
     if root is None or reaches(root, bound):
         return Finding("bound", "not checked", f"{stated} rests on the root bound")
