@@ -9,6 +9,7 @@ from routebound import Instance, Routing, Vehicle
 from routebound.base.clock import Clock
 from routebound.engine import Duals
 from routebound.engine.pricing import price
+from routebound.formulations.routes import loads
 from routebound.formulations.routes import pricer as pricers
 from routebound.formulations.routes import program as programs
 from routebound.formulations.routes.ascent import ascend, certify
@@ -57,6 +58,7 @@ def every_route(rules, fleet, stops=()):
 @pytest.mark.parametrize("seed", range(2 * len(LIMITS)))
 def test_each_fleet_gets_its_best_route_from_shared_labels_or_its_own(seed, monkeypatch):
     monkeypatch.setattr(programs, "NEIGHBOURS", SIZE)
+    monkeypatch.setattr(loads, "ROOMY", 0.0)
     labellings, halves = [], Labeller.halves
     monkeypatch.setattr(Labeller, "halves", lambda *given: labellings.append(1) or halves(*given))
     rules, rng = three_sizes(seed).rules, np.random.default_rng(seed)
@@ -75,6 +77,36 @@ def test_each_fleet_gets_its_best_route_from_shared_labels_or_its_own(seed, monk
             assert [own.limit for own in found.priced] == pytest.approx(best)
             assert found.least(found.reduced_costs(duals)) == pytest.approx(best)
             assert len(labellings) == searches
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 4, 6, 7])
+def test_a_search_without_loads_gives_the_best_route_that_fits(seed, monkeypatch):
+    monkeypatch.setattr(programs, "NEIGHBOURS", SIZE)
+    monkeypatch.setattr(loads, "ROOMY", 2.0)
+    capacities, cheapest = [], Labeller.cheapest
+
+    def noted(labeller, task, wanted):
+        capacities.append(task.network.capacity)
+        return cheapest(labeller, task, wanted)
+
+    monkeypatch.setattr(Labeller, "cheapest", noted)
+    rules, rng = three_sizes(seed).rules, np.random.default_rng(seed)
+    program, searches = programs.route_program(rules, cuts=False), set()
+    for fleet, pricer in enumerate(program.pricers):
+        pricer.family, routes = None, set(every_route(rules, fleet))
+        columns = list(map(program.routes.column, routes))
+        for _ in range(15):
+            rows = np.zeros(len(program.model.constraints))
+            rows[program.routes.client_rows] = (
+                20 * rng.random(SIZE - 1) * (rng.random(SIZE - 1) < 0.6)
+            )
+            capacities.clear()
+            found = pricer.price(Duals(rows, (), np.zeros(0)), EXACT, Clock())
+            best = min(0, *(column.cost - rows[column.rows].sum() for column in columns))
+            assert found.limit == pytest.approx(best)
+            assert routes >= {column.key for column in found.columns}
+            searches.add(tuple(np.isfinite(capacities)))
+    assert searches >= {(False,), (False, True)}
 
 
 def test_with_no_time_for_a_shift_in_the_labels_the_bound_does_without_it(monkeypatch):

@@ -13,7 +13,7 @@ import pytest
 
 from routebound import solve
 from routebound.formulations.contract import Context
-from routebound.formulations.routes import RouteFormulation, closing, program
+from routebound.formulations.routes import RouteFormulation, closing, loads, program
 from routebound.formulations.routes.tactics import Tactics
 from routebound.problems.scoreboard import Scoreboard
 from tests import brute
@@ -38,6 +38,7 @@ TACTICS = {
     "few halves": replace(BARE, fixing=True, listing=10_000, halves=12),
     "two threads": replace(BARE, fixing=True, listing=20, trials=6),
     "rough pricing": replace(BARE, fixing=True, rank_ones=5, rough=1e9, fine=0.9),
+    "no loads": replace(BARE, fixing=True, rank_ones=5, listing=30),
 }
 
 
@@ -46,7 +47,7 @@ class RunnerUp(Scoreboard):
 
     def __init__(self, problem, best):
         super().__init__(problem)
-        self.cost = best + (1 if problem.whole_costs else 1e-3)
+        self.cost = best + (problem.cost_step or 1e-3)
 
 
 @cache
@@ -62,6 +63,8 @@ def test_the_proved_optimum_is_that_of_brute_force(kind, technique, monkeypatch)
     # Such small neighbourhoods leave a gap for the techniques to close.
     monkeypatch.setattr(program, "NEIGHBOURS", 2)
     monkeypatch.setattr(closing, "TACTICS", TACTICS[technique])
+    if technique == "no loads":
+        monkeypatch.setattr(loads, "ROOMY", 2.0)
     turn = list(TACTICS).index(technique)
     for seed in range(turn % 5, SEEDS, 5):
         problem, best = case(kind, seed)

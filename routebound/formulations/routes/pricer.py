@@ -10,6 +10,7 @@ from routebound.base.clock import Clock
 from routebound.engine import Column, Duals, Priced
 from routebound.formulations.routes.families import Family, treats_alike
 from routebound.formulations.routes.limits import sums_of
+from routebound.formulations.routes.loads import Loads
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.networks import RouteNetwork, route_network
 from routebound.problems.plan import Route
@@ -59,6 +60,7 @@ class FleetPricer:
         self.most = float(rules.most_routes_of(rules.fleets[fleet]))
         self.space = Space(route_network(rules, fleet, model.reversible), neighbourhoods)
         self.labeller = Labeller()
+        self.loads = Loads(self.space.routes.network)
         self.family: Family | None = None
         self.threads = 1
         """For the two directions of one search."""
@@ -144,7 +146,7 @@ class FleetPricer:
             return self.columns(cheapest(paths, most))
         with clock.alarm() as stop, suppress(Unfinished):
             task = self._at_stage(self.task(prices, stop, threshold), _BEAMED)
-            paths = self.labeller.cheapest(task, 6 * most)
+            paths = self.loads.cheapest(self.labeller, task, 6 * most)
             return self.columns(varied(network, paths, most, 2 * paths.costs.max(initial=0.0)))
         return []
 
@@ -198,7 +200,7 @@ class FleetPricer:
     def _search(self, task: Task) -> Paths | None:
         while True:
             try:
-                return self.labeller.cheapest(task, _CANDIDATES)
+                return self.loads.cheapest(self.labeller, task, _CANDIDATES)
             except Cycling as cycling:
                 grown = task.neighbourhoods.forbidding([cycling.nodes])
                 if grown is task.neighbourhoods:

@@ -80,7 +80,8 @@ def _narrow(
 ) -> None:
     labeller = pricer.labeller
     with clock.alarm() as stop, _listing(pricer, threshold):
-        margins, labels = labeller.margins(pricer.task(pricer.prices(duals), stop, threshold))
+        task = pricer.task(pricer.prices(duals), stop, threshold)
+        margins, labels = labeller.margins(pricer.loads.eased(task))
         routes = pricer.space.routes.narrowed(margins)
         pricer.space = replace(pricer.space, routes=routes)
         if quest.most_paths and threshold < pricer.space.listable:

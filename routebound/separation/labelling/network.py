@@ -112,6 +112,11 @@ class Network:
         return replace(self, margins=margins[kept], resources=resources, **narrow)
 
     @cached_property
+    def weightless(self) -> "Network":
+        """A relaxation with the same arcs, in which nothing has a load."""
+        return replace(self, demand=np.zeros(len(self)), capacity=math.inf)
+
+    @cached_property
     def mirrored(self) -> Ints:
         """By arc id: the arc that it stands for in a label that serves as a backward one."""
         ids = np.arange(len(self.use))
