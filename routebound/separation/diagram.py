@@ -25,6 +25,17 @@ class Steps(NamedTuple):
     amounts: Floats
 
 
+class Tolls(NamedTuple):
+    """What a walk earns and pays besides."""
+
+    prizes: Floats
+    """[steps made, node]: for being there."""
+    fees: Floats
+    """[steps made, kind]: for the next step."""
+    kinds: Ints
+    """Of a step, by tail and head."""
+
+
 class Diagram(NamedTuple):
     layers: Ints
     """By number of steps made: the first state. The last entry is the number of states."""
@@ -51,27 +62,27 @@ class Diagram(NamedTuple):
             np.concatenate(targets, dtype=np.uint32, casting="unsafe"),
         )
 
-    def remainders(self, steps: Steps, prizes: Floats) -> Floats:
-        """By state: the least cost from there to the end, less the prizes, its own included."""
+    def remainders(self, steps: Steps, tolls: Tolls) -> Floats:
+        """By state: the least cost from there to the end, with all tolls and its own prize."""
         values = np.empty(len(self.nodes))
-        _remainders(self, steps, prizes, values)
+        _remainders(self, steps, tolls, values)
         return values
 
-    def best_walk(self, steps: Steps, remainders: Floats) -> Ints:
+    def best_walk(self, steps: Steps, tolls: Tolls, remainders: Floats) -> Ints:
         """Its stops. There must be one."""
         stops = np.empty(len(self.layers) - 2, dtype=np.int64)
-        _follow(self, steps, remainders, stops)
+        _follow(self, steps, tolls, remainders, stops)
         return stops[:-1]
 
-    def slacks(self, steps: Steps, prizes: Floats, remainders: Floats) -> Singles:
+    def slacks(self, steps: Steps, tolls: Tolls, remainders: Floats) -> Singles:
         """By edge: how much more than the best walk the best one through it costs, rounded down."""
         slacks = np.empty(len(self.targets), dtype=np.float32)
-        _slacks(self, steps, prizes, remainders, np.full(len(self.nodes), np.inf), slacks)
+        _slacks(self, steps, tolls, remainders, np.full(len(self.nodes), np.inf), slacks)
         return slacks
 
     def only(self, kept: Bools, pruning: "Pruning") -> "Diagram":
         """With just these edges."""
-        zones, nobody = np.zeros((len(pruning.prizes),) * 2, dtype=bool), np.zeros(0, dtype=int)
+        zones, nobody = np.zeros_like(pruning.steps.fixed, dtype=bool), np.zeros(0, dtype=int)
         smaller = self.refined(kept, zones, nobody, pruning, int(kept.sum()))
         assert smaller is not None
         return smaller
@@ -107,10 +118,10 @@ class Diagram(NamedTuple):
 
 
 class Pruning(NamedTuple):
-    """Walks that cost `threshold` or more at these prizes may be dropped."""
+    """Walks that cost `threshold` or more at these tolls may be dropped."""
 
     steps: Steps
-    prizes: Floats
+    tolls: Tolls
     remainders: Floats
     threshold: float
 
@@ -129,12 +140,13 @@ _COPY = np.dtype([("cost", "f8"), ("memory", "u8"), ("original", "u4"), ("siblin
 
 
 @inlined
-def _cost(steps: Steps, layer: int, tail: int, head: int) -> float:
-    return steps.fixed[tail, head] + steps.amounts[layer] * steps.slope[tail, head]
+def _cost(steps: Steps, tolls: Tolls, layer: int, tail: int, head: int) -> float:
+    fee = tolls.fees[np.uint64(layer), tolls.kinds[tail, head]]
+    return steps.fixed[tail, head] + steps.amounts[layer] * steps.slope[tail, head] + fee
 
 
 @in_place_kernel
-def _remainders(diagram: Diagram, steps: Steps, prizes: Floats, values: Floats) -> None:
+def _remainders(diagram: Diagram, steps: Steps, tolls: Tolls, values: Floats) -> None:
     layers, nodes, starts, targets = diagram
     values[layers[len(layers) - 2] :] = 0.0
     for layer in range(len(layers) - 3, -1, -1):
@@ -142,18 +154,18 @@ def _remainders(diagram: Diagram, steps: Steps, prizes: Floats, values: Floats) 
             least, node = np.inf, nodes[state]
             for edge in range(starts[state], starts[state + np.uint64(1)]):
                 target = targets[np.uint64(edge)]
-                cost = _cost(steps, layer, node, nodes[target]) + values[target]
+                cost = _cost(steps, tolls, layer, node, nodes[target]) + values[target]
                 least = cost if cost < least else least
-            values[state] = least - prizes[node]
+            values[state] = least - tolls.prizes[layer, node]
 
 
 @in_place_kernel
-def _follow(diagram: Diagram, steps: Steps, values: Floats, stops: Ints) -> None:
+def _follow(diagram: Diagram, steps: Steps, tolls: Tolls, values: Floats, stops: Ints) -> None:
     state, nodes = np.uint32(0), diagram.nodes
     for layer in range(len(stops)):
         least, node = np.inf, nodes[state]
         for target in diagram.targets[diagram.starts[state] : diagram.starts[state + 1]]:
-            cost = _cost(steps, layer, node, nodes[target]) + values[target]
+            cost = _cost(steps, tolls, layer, node, nodes[target]) + values[target]
             if cost < least:
                 least, state = cost, target
         stops[layer] = nodes[state]
@@ -161,17 +173,17 @@ def _follow(diagram: Diagram, steps: Steps, values: Floats, stops: Ints) -> None
 
 @in_place_kernel
 def _slacks(
-    diagram: Diagram, steps: Steps, prizes: Floats, values: Floats, reached: Floats, slacks: Singles
+    diagram: Diagram, steps: Steps, tolls: Tolls, values: Floats, reached: Floats, slacks: Singles
 ) -> None:
     layers, nodes, starts, targets = diagram
     reached[0] = -values[0]
     for layer in range(len(layers) - 2):
         for state in range(layers[layer], layers[layer + 1]):
             node = nodes[state]
-            so_far = reached[state] - prizes[node]
+            so_far = reached[state] - tolls.prizes[layer, node]
             for edge in range(starts[state], starts[state + 1]):
                 target = targets[np.uint64(edge)]
-                cost = so_far + _cost(steps, layer, node, nodes[target])
+                cost = so_far + _cost(steps, tolls, layer, node, nodes[target])
                 reached[target] = cost if cost < reached[target] else reached[target]
                 slacks[np.uint64(edge)] = min((cost + values[target]) * (1 - 1e-6), 1e38)
 
@@ -205,13 +217,13 @@ def _split(
         new.layers[layer + 1] = count
         for state in range(new.layers[layer], new.layers[layer + 1]):
             here, node = copies[state], new.nodes[state]
-            so_far = here.cost - pruning.prizes[node]
+            so_far = here.cost - pruning.tolls.prizes[layer, node]
             for edge in range(old.starts[here.original], old.starts[here.original + 1]):
                 if not kept[np.uint64(edge)]:
                     continue
                 target = old.targets[np.uint64(edge)]
                 head = old.nodes[target]
-                cost = so_far + _cost(pruning.steps, layer, node, head)
+                cost = so_far + _cost(pruning.steps, pruning.tolls, layer, node, head)
                 if (
                     here.memory & watch.own[head]
                     or not cost + pruning.remainders[target] < pruning.threshold

@@ -12,8 +12,9 @@ from routebound.formulations.contract import Context
 from routebound.formulations.routes import tour
 from routebound.formulations.routes.tour import parts, tree, tuning
 from routebound.problems.scoreboard import Scoreboard
-from routebound.separation.diagram import Diagram, Pruning, Steps
+from routebound.separation.diagram import Diagram, Pruning, Steps, Tolls
 from routebound.separation.labelling.neighbourhoods import cycles
+from routebound.separation.stays import Nest
 from tests.formulations.test_routes_exact import RunnerUp
 
 CLIENTS = 11
@@ -57,6 +58,7 @@ def test_the_proved_latency_is_that_of_a_dynamic_program(how, monkeypatch):
     monkeypatch.setattr(parts, "_split", lambda *given: splits.append(1) or split(*given))
     if how in ("splitting", "two threads"):
         monkeypatch.setattr(parts, "_wider", lambda zones, *_: (zones, np.zeros(0, dtype=int)))
+        monkeypatch.setattr(parts, "_FIRST_NEIGHBOURS", 0)
     if how == "no room":
         monkeypatch.setattr(parts, "MOST_EDGES", 50)
     if how == "tiny core":
@@ -97,8 +99,11 @@ def test_a_refinement_drops_just_the_returns_within_a_zone(seed):
         3 * rng.random(size),
         rng.random((size, size)) < 0.6,
     )
+    tolls = Tolls(
+        np.tile(prizes, (size + 1, 1)), np.zeros((size + 1, 1)), np.zeros((size, size), "u2")
+    )
     for watched in ([1, 2], [4, 5]):
-        pruning = Pruning(steps, prizes, diagram.remainders(steps, prizes), math.inf)
+        pruning = Pruning(steps, tolls, diagram.remainders(steps, tolls), math.inf)
         kept = np.ones(len(diagram.targets), dtype=bool)
         diagram = diagram.refined(kept, zones, np.array(watched), pruning, 10_000)
     allowed = [
@@ -116,6 +121,58 @@ def test_a_refinement_drops_just_the_returns_within_a_zone(seed):
         )
         for walk in allowed
     ]
-    remainders = diagram.remainders(steps, prizes)
+    remainders = diagram.remainders(steps, tolls)
     assert remainders[0] == pytest.approx(min(costs))
-    assert (*diagram.best_walk(steps, remainders), 0) == allowed[np.argmin(costs)]
+    assert (*diagram.best_walk(steps, tolls, remainders), 0) == allowed[np.argmin(costs)]
+
+
+def all_cuts(nest):
+    size = len(nest.apart)
+    return np.array(
+        [
+            (cluster, member, *stretch)
+            for cluster in range(size, len(nest.parents))
+            for member in np.flatnonzero(nest.inside[cluster])
+            for stretch in itertools.combinations_with_replacement(range(size - 1), 2)
+        ]
+    )
+
+
+def excess_of(nest, cut, walk):
+    cluster, member, first, last = cut
+    stretch = list(walk[first : last + 1])
+    stays = [inside for inside, _ in itertools.groupby(nest.inside[cluster, stretch])]
+    return stretch.count(member) - sum(stays)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_tolls_are_the_lagrangian_of_cuts_that_every_tour_keeps(seed):
+    rng, size = np.random.default_rng(seed), 6
+    nest = Nest.of(rng.random((size, size)))
+    cuts = all_cuts(nest)
+    assert all(
+        nest.excess(cuts, np.array(t)).max() <= 0 for t in itertools.permutations(range(1, size))
+    )
+    prizes, weights = np.append(0, rng.random(size - 1)), rng.random(len(cuts))
+    tolls = nest.tolls(prizes, cuts, weights)
+    for walk in 1 + rng.integers(1, size - 1, (20, size - 1)).cumsum(axis=1) % (size - 1):
+        excess = [excess_of(nest, cut, walk) for cut in cuts]
+        paid = sum(
+            tolls.fees[k, tolls.kinds[arc]] - tolls.prizes[k, arc[0]]
+            for k, arc in enumerate(itertools.pairwise((0, *walk, 0)))
+        )
+        assert nest.excess(cuts, walk).tolist() == excess
+        assert paid == pytest.approx(weights @ excess - prizes[walk].sum())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_first_cut_found_is_the_most_violated(seed):
+    rng, size = np.random.default_rng(seed), 8
+    nest, walks = Nest.of(rng.random((size, size))), rng.integers(1, size, (4, size - 1))
+
+    def violation(cut):
+        return np.mean([excess_of(nest, cut, walk) for walk in walks])
+
+    assert violation(nest.violated(walks, 3)[0]) == pytest.approx(
+        max(map(violation, all_cuts(nest)))
+    )

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from routebound.base.arrays import Bools, Floats, Ints
-from routebound.formulations.routes.tour.tuning import Setting, Tuning
+from routebound.formulations.routes.tour.tuning import Multipliers, Setting, Tuning
 from routebound.separation.diagram import WATCHED, Diagram, Steps
 from routebound.separation.labelling.neighbourhoods import cycles
 
@@ -20,6 +20,8 @@ _NARROW_GAP = 0.02
 _GROWTH, _MOST_GROWTH, _SMALL = 1.3, 2.5, 30_000
 """What a round should multiply the edges by, and may, counting so many more."""
 _FIRST_NEIGHBOURS, _NEAR = 2, 6
+_HAIR = 1e-6
+"""Of the longest way: what tells apart two nodes at one spot."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,26 +29,27 @@ class Part:
     diagram: Diagram
     zones: Bools
     """[node, member]: no walk returns to the node without leaving its zone."""
-    prizes: Floats
+    multipliers: Multipliers
 
 
 def first_part(setting: Setting) -> Part:
     size = len(setting.steps.fixed)
-    return Part(Diagram.of_all(setting.steps), np.zeros((size, size), dtype=bool), np.zeros(size))
+    nothing = Multipliers(np.zeros(size), np.zeros((0, 4), dtype=np.int64))
+    return Part(Diagram.of_all(setting.steps), np.zeros((size, size), dtype=bool), nothing)
 
 
 def narrowed(setting: Setting, part: Part, report: Callable[[float], None]) -> list[Part]:
     """Its two children, or none if it is closed or cannot be split. Each bound is reported."""
-    tuning = Tuning(setting, part.diagram, part.prizes, report)
+    tuning = Tuning(setting, part.diagram, part.multipliers, report)
     if part.zones.any():
         tuning.run()
     else:
         part = _with_first_zones(setting, part, tuning)
-        tuning = Tuning(setting, part.diagram, part.prizes, report)
+        tuning = Tuning(setting, part.diagram, part.multipliers, report)
         near = _nearest(setting.steps, _NEAR)
         near[0] = True
         tuning.run(part.diagram.among(near | near.T))
-    count = len(part.prizes) / 2
+    count = len(part.zones) / 2
     while not tuning.is_over and count >= 1:
         zones, watched = _wider(part.zones, tuning.walks, int(count))
         size = int(tuning.kept.sum()) + _SMALL
@@ -56,15 +59,15 @@ def narrowed(setting: Setting, part: Part, report: Callable[[float], None]) -> l
             count /= 2
             continue
         count *= min(1.3, max(0.7, _GROWTH * size / (len(diagram.targets) + _SMALL)))
-        before, part = tuning.best.bound, Part(diagram, zones, tuning.best.prizes)
-        tuning = Tuning(setting, diagram, part.prizes, report)
+        before, part = tuning.best.bound, Part(diagram, zones, tuning.best.multipliers)
+        tuning = Tuning(setting, diagram, part.multipliers, report)
         tuning.run()
         if tuning.is_over:
             break
         gain, narrow = tuning.best.bound - before, _NARROW_GAP * abs(before)
         if not gain > GOOD_GAIN * min(gain + tuning.gap, narrow):
             break
-    return [] if tuning.is_over else _split(part, tuning)
+    return [] if tuning.is_over else _split(setting, part, tuning)
 
 
 def _with_first_zones(setting: Setting, part: Part, tuning: Tuning) -> Part:
@@ -80,7 +83,7 @@ def _with_first_zones(setting: Setting, part: Part, tuning: Tuning) -> Part:
         if not setting.context.clock.expired:
             most = min(MOST_EDGES, 4 * len(kept))
             diagram = diagram.refined(kept, zones, watched, pruning, most) or diagram
-    return Part(diagram, zones | np.eye(size, dtype=bool), part.prizes)
+    return Part(diagram, zones | np.eye(size, dtype=bool), part.multipliers)
 
 
 def _nearest(steps: Steps, count: int) -> Bools:
@@ -107,25 +110,34 @@ def _wider(zones: Bools, walks: Iterable[Ints], count: int) -> tuple[Bools, Ints
     return wider, np.array(list(watched), dtype=np.int64)
 
 
-def _split(part: Part, tuning: Tuning) -> list[Part]:
-    """By whether a client comes early or late: that on whose place the walks agree least."""
-    walks, size = np.array(tuning.walks), len(part.prizes)
-    visits = np.zeros((size, size - 1))
-    np.add.at(visits, (walks, np.arange(size - 1)), 1.0)
-    shares = visits.cumsum(axis=1) / np.maximum(1, visits.sum(axis=1, keepdims=True))
-    doubts = np.minimum(shares, 1 - shares).cumsum(axis=1)
-    client = int(doubts[:, -1].argmax())
-    if not doubts[client, -1]:
+def _split(setting: Setting, part: Part, tuning: Tuning) -> list[Part]:
+    """By the side on which a tour is at one place."""
+    if not (fork := _fork(np.array(tuning.walks), setting.nest.apart)):
         return []
-    step = int(np.searchsorted(doubts[client], doubts[client, -1] / 2))
-    diagram, pruning = part.diagram, tuning.pruning()
-    to_client, later = (
-        (diagram.nodes == client)[diagram.targets],
-        diagram.starts[diagram.layers[step + 1]],
-    )
-    children = []
-    for barred in (slice(later), slice(later, None)):
+    (place, side), diagram, children = fork, part.diagram, []
+    edges = slice(*diagram.starts[diagram.layers[place : place + 2]])
+    for allowed in (side, ~side):
         kept = tuning.kept.copy()
-        kept[barred] &= ~to_client[barred]
-        children.append(Part(diagram.only(kept, pruning), part.zones, pruning.prizes))
+        kept[edges] &= allowed[diagram.nodes[diagram.targets[edges]]]
+        children.append(
+            Part(diagram.only(kept, tuning.pruning()), part.zones, tuning.best.multipliers)
+        )
     return children
+
+
+def _fork(walks: Ints, apart: Floats) -> tuple[int, Bools] | None:
+    """A place, and a border between two nodes, which the walks would find dearest to cross.
+
+    A step costs more the later its place, since more clients are waiting.
+    """
+    apart = apart + _HAIR * (apart.max() or 1.0) * ~np.eye(len(apart), dtype=bool)
+    most, fork = 0.0, None
+    for place, nodes in enumerate(walks.T):
+        distinct = np.unique(nodes)
+        opposite = distinct[apart[np.ix_(distinct, distinct)].argmax(axis=1)]
+        leanings = apart[distinct] - apart[opposite]
+        leanings -= leanings[:, nodes].mean(axis=1, keepdims=True)
+        costs = np.abs(leanings[:, nodes]).mean(axis=1) * (1 + place)
+        if costs.max() > most:
+            most, fork = costs.max(), (place, leanings[costs.argmax()] < 0)
+    return fork

@@ -14,6 +14,7 @@ from routebound.formulations.routes.tour.parts import MOST_EDGES, Part, first_pa
 from routebound.formulations.routes.tour.tuning import Setting
 from routebound.problems.rules import Rules, folded
 from routebound.separation.diagram import Steps
+from routebound.separation.stays import Nest
 
 NOTE = "the bound comes from walks with exactly as many stops as there are clients"
 CLIENTS = range(30, 230)
@@ -53,7 +54,8 @@ class _Tree:
         dearest = np.abs(steps.fixed) + steps.amounts[-1] * steps.slope
         most = dearest.max(axis=1, where=np.isfinite(dearest), initial=0.0).sum()
         ceiling = 2 * (float(most) + abs(rules.costs.constant)) or 1.0
-        self._setting = Setting(rules, steps, context, Pacing(context), ceiling)
+        nest = Nest.of(np.where(np.isfinite(steps.fixed), steps.slope, np.inf))
+        self._setting = Setting(rules, steps, nest, context, Pacing(context), ceiling)
         self._context, self._board = context, context.board
         self._bounds: dict[Part, float] = {}
         """Of the parts that are not closed."""
