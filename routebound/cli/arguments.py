@@ -24,7 +24,7 @@ KEYS_HELP = (
     "Any key of [problem] or [solver] is also an option: --kind regret --max-regret 10 "
     "--time-limit 5. A true/false key is --closed or --no-cuts."
 )
-_PATH_KEYS = ("instance", "start")
+_PATH_KEYS = ("instance", "start", "proof", "checkpoint")
 _TABLE_KEYS = ("matrix", "distance_matrix", "fleet")
 """Each names a file or a sheet."""
 _LIST_KEYS = ("depots", "destinations", "ignore", "separators")
@@ -45,7 +45,7 @@ def config_from(words: list[str], changes: list[str] | None) -> "Config":
             value = text if may_be_a_sheet(text, Path()) else str(Path(text).absolute())
         if key == "minimize" and "," in text and not isinstance(value, list):
             value = text.split(",")
-        if key == "encoding":
+        if key in ("encoding", "scheduler"):
             value = text
         if key in _LIST_KEYS and not isinstance(value, list):
             value = text.split(",")

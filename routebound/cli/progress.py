@@ -1,7 +1,8 @@
-"""Showing both bounds on standard error while a solve runs."""
+"""Showing progress on standard error."""
 
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 from rich.console import Console
@@ -41,6 +42,27 @@ def showing_progress(quiet: bool) -> Iterator[Callable[["Progress"], None] | Non
         yield show
         return
     with Live(spinner, console=console, transient=True, redirect_stdout=False):
+        yield show
+
+
+@contextmanager
+def showing_steps(quiet: bool) -> Iterator[Callable[[int, int], None]]:
+    """The same, for the check of a proof."""
+    console, spinner = Console(stderr=True, highlight=False), Spinner("dots", "reading the proof")
+    logged, is_live = time.monotonic(), console.is_terminal and not quiet
+
+    def show(done: int, most: int) -> None:
+        nonlocal logged
+        spinner.update(text=(line := f"checking step {done:,} of at most {most:,}"))
+        if not (quiet or is_live) and time.monotonic() >= logged + _LOG_SECONDS:
+            logged = time.monotonic()
+            console.print(line)
+
+    with (
+        Live(spinner, console=console, transient=True, redirect_stdout=False)
+        if is_live
+        else nullcontext()
+    ):
         yield show
 
 

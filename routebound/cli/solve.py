@@ -29,13 +29,22 @@ def solve(
     ] = None,
     quiet: Quiet = False,
 ) -> None:
-    """Plan routes, and prove how good they are."""
+    """Plan routes, and prove how good they are.
+
+    --proof FILE writes a proof that `verify` can check. --checkpoint FILE saves the search, and
+    resumes it if the file exists. --scheduler ADDRESS spreads it over a Dask cluster.
+    """
     from routebound.solver.api import solve_config
 
     config = config_from([source, *context.args], changes)
     if output:
         if output.resolve() in config.files():
             raise InputError(f"--output {output} would overwrite an input; choose another name")
+        kept = config.settings().proof, config.settings().checkpoint
+        if output.resolve() in {path.resolve() for path in kept if path}:
+            raise InputError(
+                f"--output {output} is also the proof or checkpoint; choose another name"
+            )
         if output.suffix.lower() in _PLOTTED:
             raise InputError(
                 f"--output {output}: solve writes .json or .sol; write plan.json, and then run "

@@ -5,6 +5,8 @@ Nothing here trusts the LP solver: the formulas hold for any multipliers of the 
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,20 +15,46 @@ from routebound.base.tolerances import REDUCED_COST, ROUND_OFF
 from routebound.engine.program import Duals, Priced, Program
 
 
+class Evidence(NamedTuple):
+    """All that a bound rests on: duals, and by pricer a limit on the reduced costs at them."""
+
+    duals: Duals
+    limits: tuple[float, ...]
+
+    @classmethod
+    def of(cls, duals: Duals, priced: Sequence[Priced]) -> "Evidence":
+        return cls(duals, tuple(-math.inf if own.limit is None else own.limit for own in priced))
+
+    def lagrangian(self, program: Program) -> float:
+        return dual_value(program, self.duals) + shortfall(program, self.limits, program.most)
+
+    def at_its_best(self, program: Program) -> "Evidence":
+        """Farley's bound is the Lagrangian one of smaller duals, at which no column gains."""
+        (duals, limits), share = self, _farley_share(program, self)
+        smaller = replace(duals, rows=share * duals.rows, of_cuts=share * duals.of_cuts)
+        options = [self, *[Evidence(smaller, (0.0,) * len(limits))] * (share > 0)]
+        return max(options, key=lambda own: own.lagrangian(program))
+
+
 def proven_bound(program: Program, duals: Duals, priced: Sequence[Priced]) -> float:
     """The better of the Lagrangian bound and Farley's; minus infinity without every limit."""
     if any(result.limit is None and result.total is None for result in priced):
         return -math.inf
-    base = dual_value(program, duals)
-    limits = [-math.inf if result.limit is None else result.limit for result in priced]
+    base, evidence = dual_value(program, duals), Evidence.of(duals, priced)
+    limits = evidence.limits
     apart = sum(
         max(_times(pricer.most, limit), -math.inf if result.total is None else result.total)
         for pricer, limit, result in zip(program.pricers, limits, priced, strict=True)
     )
     bound = base + max(apart, shortfall(program, limits, program.most))
-    if program.least_cost > 0 and duals.cost_weight and base > 0:
-        bound = max(bound, base / (1 - min([0.0, *limits]) / program.least_cost))
-    return bound
+    share = _farley_share(program, evidence)
+    return max(bound, base * share) if share > 0 and base > 0 else bound
+
+
+def _farley_share(program: Program, evidence: Evidence) -> float:
+    if program.least_cost <= 0 or not evidence.duals.cost_weight:
+        return 0.0
+    return 1 / (1 - min([0.0, *evidence.limits]) / program.least_cost)
 
 
 def shortfall(program: Program, limits: Sequence[float], most: float) -> float:

@@ -11,6 +11,7 @@ from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
 from routebound.base.errors import SolverError
 from routebound.base.tolerances import GAP, INTEGRAL, REDUCED_COST
+from routebound.engine.bounds import Evidence
 from routebound.engine.master import Master, Unsolved
 from routebound.engine.precision import Precision
 from routebound.engine.pricing import Pass, price
@@ -38,6 +39,8 @@ class Outcome:
     """The duals that gave the best bound of this run."""
     solution: Solution | None = None
     """The last optimum of the restricted master."""
+    evidence: Evidence | None = None
+    """For the best bound of this run, even if that is infinite."""
 
     @property
     def master(self) -> float | None:
@@ -175,7 +178,10 @@ class Generation:
     def _price(self, duals: Duals, stage: int, clock: Clock) -> Pass:
         found = price(self.program, duals, stage, clock, self.threads)
         if found.bound > self.outcome.bound:
-            self.outcome = replace(self.outcome, bound=found.bound, certificate=duals)
+            evidence = Evidence.of(duals, found.priced)
+            self.outcome = replace(
+                self.outcome, bound=found.bound, certificate=duals, evidence=evidence
+            )
         return found
 
     def _separate(
@@ -221,6 +227,7 @@ class Generation:
         if found.master is not None:
             return Stop.CONVERGED
         if found.bound > least:
+            self.outcome = replace(kept, evidence=found.evidence)
             return Stop.INFEASIBLE
         return Stop.OUT_OF_TIME if stop == Stop.OUT_OF_TIME else Stop.STALLED
 

@@ -4,10 +4,10 @@ import heapq
 import itertools
 import math
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from routebound.base import threads
 from routebound.base.clock import Clock
@@ -33,6 +33,31 @@ class Incumbent(Protocol):
     def raise_bound(self, bound: float) -> None: ...
 
 
+class State(NamedTuple):
+    """An explorer at one moment, and a row that is still to be added."""
+
+    master: Snapshot
+    saved: Any
+    row: Cut | None = None
+
+
+@dataclass(eq=False)
+class Node:
+    bound: float
+    rank: float
+    """It orders the nodes of equal bound."""
+    depth: int
+    state: Any
+    """A `State`, or whatever else the explorer can `enter`."""
+    size: int = 0
+    outcome: Outcome | None = None
+    """If it was solved already, when the incumbent had the next cost."""
+    cost: float = math.nan
+
+
+_Place = tuple[float, float, int, Node]
+
+
 class Explorer:
     """The problem's side of the search. Override `candidates` and `harvest`, and the rest to
     gain speed. Strong branching looks at up to `trials` candidates."""
@@ -51,6 +76,17 @@ class Explorer:
     def harvest(self, solution: Solution) -> None:
         """Offer the incumbent whatever integer solution this one is or suggests."""
         raise NotImplementedError
+
+    def state(self) -> State:
+        return State(self.generation.master.snapshot(), self.save())
+
+    def enter(self, node: Node, clock: Clock) -> bool:
+        """Make the master and the pricers those of a node. Returns whether that could be done."""
+        master, saved, row = node.state
+        self.generation.master.load(master)
+        self.restore(saved)
+        self.generation.master.add_cuts([row] if row else [])
+        return True
 
     def solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
         """Bound the node that the master now holds. It may leave out all that cannot improve."""
@@ -79,132 +115,147 @@ class Explorer:
         return outcome.bound >= self.incumbent.cutoff
 
 
-@dataclass(order=True)
-class _Node:
-    bound: float
-    rank: float
-    number: int
-    depth: int = field(compare=False)
-    row: Cut | None = field(compare=False)
-    master: Snapshot = field(compare=False)
-    saved: Any = field(compare=False)
-    size: int = field(compare=False, default=0)
-    outcome: Outcome | None = field(compare=False, default=None)
-    """If it was solved already, when the incumbent had the next cost."""
-    cost: float = field(compare=False, default=math.nan)
-
-
 def branch(explorer: Explorer, bound: float, clock: Clock) -> int:
     """Search from the master's present state, whose bound is `bound`. Returns the nodes solved.
 
-    The incumbent hears of every rise in the bound; an infinite one proves infeasibility. Once the
-    root is split, the explorer's twins take nodes too, up to its generation's `threads`.
+    The incumbent hears of every rise in the bound; an infinite one proves infeasibility.
     """
-    tree = _Tree(explorer.incumbent, clock.within())
-    root = _Node(bound, bound, -1, 0, None, explorer.generation.master.snapshot(), explorer.save())
-    tree.busy[root.number] = bound
-    tree.explore(explorer, root)
-    more = range(explorer.generation.threads - 1 if tree.waiting else 0)
-    twins = (explorer.twin() for _ in more if not clock.expired)
-    crew = [explorer, *filter(None, twins)]
-    threads.together([partial(tree.work, own) for own in crew], tree.clock.stop)
+    tree = Tree(explorer.incumbent, clock, [Node(bound, bound, 0, explorer.state())])
+    tree.search(explorer)
     return tree.solved
 
 
-class _Tree:
-    def __init__(self, incumbent: Incumbent, clock: Clock) -> None:
-        self.incumbent, self.clock = incumbent, clock
-        self.waiting: list[_Node] = []
-        self.busy: dict[int, float] = {}
-        """The bounds of the nodes in hand, and of those that could be neither closed nor split."""
+def explore(
+    explorer: Explorer, node: Node, clock: Clock, may_wait: Callable[[], bool] = lambda: False
+) -> list[Node]:
+    """Raise a node's bound, and return the nodes that take its place. None do if it is closed, or
+    can be neither closed nor split. If it `may_wait`, it comes back solved but not yet split."""
+    incumbent = explorer.incumbent
+    if node.bound >= incumbent.cutoff or clock.expired or not explorer.enter(node, clock):
+        return []
+    outcome = node.outcome if node.cost == incumbent.cost else None
+    outcome = outcome or explorer.solve(node.bound, node.depth, clock)
+    node.bound = bound = max(node.bound, outcome.bound)
+    if not (solution := _to_split(explorer, outcome)):
+        return []
+    if not node.outcome and may_wait():
+        state, size = explorer.state(), explorer.bytes_saved()
+        return [Node(bound, bound, node.depth, state, size, outcome, incumbent.cost)]
+    rows, children = _split(explorer, solution, clock), []
+    state, size = explorer.state(), explorer.bytes_saved()
+    for row, estimate in rows:
+        # One that seems hopeless goes first, and soon stops holding the bound down.
+        rank = estimate if estimate < incumbent.cutoff else -math.inf
+        children.append(Node(bound, rank, node.depth + 1, state._replace(row=row), size))
+    return children
+
+
+class Tree:
+    """The open nodes. Any thread may take one, and must then `replace` it."""
+
+    def __init__(self, incumbent: Incumbent, clock: Clock, nodes: Iterable[Node]) -> None:
+        self.incumbent, self.clock = incumbent, clock.within()
         self.solved = 0
+        self._waiting: list[_Place] = []
+        self._busy: set[Node] = set()
+        """The nodes in hand, and those that could be neither closed nor split."""
         self._in_hand = self._bytes = 0
         self._numbers = itertools.count()
         self._changed = threading.Condition()
+        self._add(nodes)
 
-    def work(self, explorer: Explorer) -> None:
-        while self._wait():
-            with threads.core():
-                while (node := self._take()) is not None:
-                    try:
-                        self.explore(explorer, node)
-                    finally:
-                        with self._changed:
-                            self._in_hand -= 1
-                            self._changed.notify_all()
-                    if threads.is_core_wanted():
-                        break
+    @property
+    def is_over(self) -> bool:
+        return self.clock.expired or not (self._waiting or self._in_hand)
 
-    def explore(self, explorer: Explorer, node: _Node) -> None:
-        """A node whose bound has passed another's waits again before it is split, since a better
-        solution may come first and close it."""
-        master, incumbent, clock = explorer.generation.master, self.incumbent, self.clock
-        bound, children = node.bound, list[_Node]()
-        if bound < incumbent.cutoff and not clock.expired:
-            explorer.report = partial(self._report, node)
-            master.load(node.master)
-            explorer.restore(node.saved)
-            master.add_cuts([node.row] if node.row else [])
-            outcome = node.outcome if node.cost == incumbent.cost else None
-            outcome = outcome or explorer.solve(bound, node.depth, clock)
-            bound = max(bound, outcome.bound)
-            if solution := _to_split(explorer, outcome):
-                with self._changed:
-                    may_wait = not node.outcome and any(
-                        own.bound < bound for own in self.waiting[:1]
-                    )
-                rows = [] if may_wait else _split(explorer, solution, clock)
-                state = master.snapshot(), explorer.save(), explorer.bytes_saved()
-                for row, estimate in rows:
-                    # One that seems hopeless goes first, and soon stops holding the bound down.
-                    rank = estimate if estimate < incumbent.cutoff else -math.inf
-                    children.append(_Node(bound, rank, 0, node.depth + 1, row, *state))
-                if may_wait:
-                    children = [
-                        _Node(bound, bound, 0, node.depth, None, *state, outcome, incumbent.cost)
-                    ]
-        self._replace(node, bound, children)
-
-    def _replace(self, node: _Node, bound: float, children: list[_Node]) -> None:
+    def nodes(self) -> list[Node]:
+        """Every better solution is in one of these."""
         with self._changed:
-            self.solved += not node.outcome
-            self.busy[node.number] = bound
-            if children or bound >= self.incumbent.cutoff:
-                del self.busy[node.number]
-            for child in children:
-                child.number, self._bytes = next(self._numbers), self._bytes + child.size
-                heapq.heappush(self.waiting, child)
+            return [*self._busy, *(place[-1] for place in self._waiting)]
+
+    def search(self, explorer: Explorer) -> None:
+        """Once a node is split, the explorer's twins take some too, up to its `threads`."""
+        self.step(explorer)
+        more = range(explorer.generation.threads - 1 if self._waiting else 0)
+        twins = (explorer.twin() for _ in more if not self.clock.expired)
+        crew = [explorer, *filter(None, twins)]
+        threads.together([partial(self._work, own) for own in crew], self.clock.stop)
+
+    def step(self, explorer: Explorer) -> bool:
+        """Explore the next node, if one waits. One whose bound has passed another's waits again
+        before it is split, since a better solution may come first and close it."""
+        if (node := self.take()) is None:
+            return False
+
+        def is_overtaken() -> bool:
+            with self._changed:
+                return any(place[0] < node.bound for place in self._waiting[:1])
+
+        explorer.report, children = partial(self._report, node), []
+        try:
+            children = explore(explorer, node, self.clock, is_overtaken)
+        finally:
+            self.replace(node, children)
+        return True
+
+    def take(self, is_handy: Callable[[Node], bool] | None = None) -> Node | None:
+        """The node of least bound, or else a handy one that is nearer to that than to its end."""
+        with self._changed:
+            if not self._waiting or self.clock.expired:
+                return None
+            place = self._waiting[0]
+            if self._bytes > _MOST_BYTES:
+                place = max(self._waiting, key=lambda own: own[-1].depth)
+            elif is_handy:
+                middle = (place[0] + self.incumbent.cutoff) / 2
+                handy = (own for own in self._waiting if own[0] <= middle and is_handy(own[-1]))
+                place = min(handy, default=place)
+            if place is self._waiting[0]:
+                heapq.heappop(self._waiting)
+            else:
+                self._waiting = sorted(own for own in self._waiting if own is not place)
+            self._busy.add(node := place[-1])
+            self._bytes, self._in_hand = self._bytes - node.size, self._in_hand + 1
+            return node
+
+    def replace(self, node: Node, children: Sequence[Node]) -> None:
+        with self._changed:
+            self.solved, self._in_hand = self.solved + (not node.outcome), self._in_hand - 1
+            if children or node.bound >= self.incumbent.cutoff:
+                self._busy.remove(node)
+            self._add(children)
+            self._changed.notify_all()
             least = self._least()
         self.incumbent.raise_bound(least if least < self.incumbent.cutoff else self.incumbent.cost)
+
+    def _add(self, nodes: Iterable[Node]) -> None:
+        for node in nodes:
+            self._bytes += node.size
+            heapq.heappush(self._waiting, (node.bound, node.rank, next(self._numbers), node))
+
+    def _work(self, explorer: Explorer) -> None:
+        while self._wait():
+            with threads.core():
+                while self.step(explorer) and not threads.is_core_wanted():
+                    pass
 
     def _wait(self) -> bool:
         """Until there is a node to take. False if there will be none."""
         with self._changed:
-            self._changed.wait_for(lambda: self.waiting or not self._in_hand)
-            return bool(self.waiting) and not self.clock.expired
+            self._changed.wait_for(lambda: self._waiting or not self._in_hand)
+            return not self.is_over
 
-    def _take(self) -> _Node | None:
+    def _report(self, node: Node, outcome: Outcome) -> None:
         with self._changed:
-            if not self.waiting or self.clock.expired:
-                return None
-            if self._bytes > _MOST_BYTES:
-                node = max(self.waiting, key=lambda own: own.depth)
-                self.waiting = sorted(own for own in self.waiting if own is not node)
-            else:
-                node = heapq.heappop(self.waiting)
-            self._bytes -= node.size
-            self.busy[node.number], self._in_hand = node.bound, self._in_hand + 1
-            return node
-
-    def _report(self, node: _Node, outcome: Outcome) -> None:
-        with self._changed:
-            self.busy[node.number] = max(node.bound, outcome.bound)
+            node.bound = max(node.bound, outcome.bound)
             least = self._least()
         if least < self.incumbent.cutoff:
             self.incumbent.raise_bound(least)
 
     def _least(self) -> float:
-        return min([math.inf, *self.busy.values(), *(node.bound for node in self.waiting[:1])])
+        return min(
+            [math.inf, *(own.bound for own in self._busy), *(p[0] for p in self._waiting[:1])]
+        )
 
 
 def _to_split(explorer: Explorer, outcome: Outcome) -> Solution | None:

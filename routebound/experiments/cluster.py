@@ -9,11 +9,10 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from routebound.base.errors import InputError
+from routebound.base.cluster import connect, threads_by_worker
 from routebound.experiments.jobs import Job, Reply
 from routebound.experiments.worker import Worker
 
-_CONNECTING = 10.0
 _PATIENCE = 300.0
 """Seconds to wait while the cluster has no worker at all."""
 _IN_FLIGHT = 500
@@ -24,7 +23,7 @@ def run_on_cluster(
     jobs: Sequence[Job], modules: Mapping[str, bytes], address: str
 ) -> Generator[tuple[Job, Reply], None, None]:
     """Each job with its reply, as it finishes. Dask gives a lost worker's jobs to the others."""
-    client, waiting = _connect(address), iter(jobs)
+    client, waiting = connect(address), iter(jobs)
     flying: dict[Any, Job] = {}
     landed: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
@@ -70,21 +69,6 @@ class _Task:
         _THREAD.worker, _THREAD.modules = Worker(folder.name), self._modules
 
 
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask; run pip install ".[cluster]" in routebound\'s folder'
-        ) from None
-    try:
-        return Client(address, timeout=_CONNECTING, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {address} ({error}); start one with `dask scheduler`"
-        ) from None
-
-
 def _next_landed(client: Any, landed: "queue.SimpleQueue[Any]") -> Any:
     """None if the scheduler is gone, or has long been without workers."""
     staffed = time.monotonic()
@@ -93,16 +77,9 @@ def _next_landed(client: Any, landed: "queue.SimpleQueue[Any]") -> Any:
             future = landed.get(timeout=1.0)
             return future if client.status == "running" else None
         except queue.Empty:
-            if _has_workers(client):
+            if threads_by_worker(client):
                 staffed = time.monotonic()
     return None
-
-
-def _has_workers(client: Any) -> bool:
-    try:
-        return bool(client.nthreads())
-    except Exception:  # Dask reports a broken connection in many ways
-        return False
 
 
 def _reply(future: Any) -> Reply:

@@ -18,7 +18,7 @@ from routebound.formats.solution import read_solution
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.report.runs import Run
 from routebound.solver.choice import choose
-from routebound.solver.settings import Settings
+from routebound.solver.settings import KEEPING, Settings
 from routebound.solver.stored import dump_problem, question_in
 
 
@@ -83,7 +83,7 @@ class Planner:
         return self._latest[1]
 
     def _job(self, posed: _Posed, settings: Settings) -> Job:
-        keys = dict(settings)
+        keys = settings.methods_and_limits()
         if "threads" not in settings.model_fields_set:
             keys["threads"] = 1  # runs go side by side instead
         if isinstance(settings.start, Path):
@@ -98,6 +98,8 @@ class Planner:
 def _checked(cell: Cell) -> Settings:
     config = cell.config
     config.kind()
+    for key in sorted(config.tables["solver"].keys() & KEEPING):
+        raise InputError(f"solver.{key} is for a single solve; remove it from the experiment")
     named = list(config.named_files())
     if isinstance(start := config.tables["solver"].get("start"), str):
         named.append(("start", config.folder / start))

@@ -10,6 +10,7 @@ import numpy as np
 
 from routebound.base.clock import Clock
 from routebound.engine import Duals, Generation, Outcome, Program, Separator, Solution, Stop
+from routebound.formulations.ledger import Ledger
 from routebound.problems.plan import Route
 from routebound.problems.problem import Problem
 from routebound.problems.scoreboard import Scoreboard
@@ -37,12 +38,19 @@ class Context:
     """Shows each round of the root LP to the user."""
     search: Callable[[], None] = lambda: None
     """Gives local search a short turn, where it has no thread of its own."""
+    ledger: Ledger | None = None
+    """Where the search is written down, if it is."""
 
     @property
     def chosen_oracle(self) -> Oracle:
         from routebound.separation.escalating import EscalatingOracle
 
         return self.oracle or EscalatingOracle()
+
+    @property
+    def certifies(self) -> bool:
+        """Whether each bound must come with an argument that the proof checker can follow."""
+        return bool(self.ledger and self.ledger.certifies)
 
     def about(self, problem: Problem, clock: Clock | None = None) -> "Context":
         """The context for an auxiliary problem, whose plans and bounds are its own."""
@@ -54,6 +62,7 @@ class Context:
             separators=(),
             watch=lambda _: None,
             search=lambda: None,
+            ledger=None,
         )
 
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +17,13 @@ from routebound.solver.choice import choose, fitting
 from routebound.solver.config import Config
 from routebound.solver.pipeline import Pipeline
 from routebound.solver.result import Progress, Result
-from routebound.solver.settings import Settings
+from routebound.solver.settings import KEEPING, Settings
 
 Listener = Callable[[Progress], None]
 
 _GRACE = 1.0
 """Seconds that an interrupted solve gets to wind up before its best answer is taken as it is."""
+_UNKEPT = dict.fromkeys(KEEPING)
 
 
 def solve(problem: Problem, *, progress: Listener | None = None, **settings: Any) -> Result:
@@ -31,7 +32,7 @@ def solve(problem: Problem, *, progress: Listener | None = None, **settings: Any
     `progress` is called, from another thread, as the bounds move. Ctrl-C ends the solve and
     returns the best answer so far, with `stopped_by = "interrupt"`.
     """
-    return _finish(Pipeline(_checked(problem), Settings(**settings), progress)).result()
+    return _result(Pipeline(_checked(problem), Settings(**settings), progress))
 
 
 def solve_config(
@@ -42,7 +43,11 @@ def solve_config(
     chosen = config.settings().replace(**settings)
     clock = Clock(chosen.time_limit)
     with config.plug_ins_importable():
-        return _finish(Pipeline(config.problem(), chosen, progress, clock)).result()
+        problem = config.problem()
+        for key, own in (("proof", chosen.proof), ("checkpoint", chosen.checkpoint)):
+            if own and own.resolve() in config.files():
+                raise InputError(f"{key} {own} would overwrite an input; choose another name")
+        return _result(Pipeline(problem, chosen, progress, clock))
 
 
 def compare_bounds(
@@ -54,7 +59,7 @@ def compare_bounds(
     """
     results = []
     try:
-        for own in _comparisons(_checked(problem), Settings(**settings)):
+        for own in _comparisons(_checked(problem), Settings(**settings).replace(**_UNKEPT)):
             results.append(_result_or_refusal(Pipeline(problem, own, progress)))
             if results[-1].stopped_by == "interrupt":
                 break
@@ -81,7 +86,7 @@ def export(
         if target.suffix not in (".lp", ".mps"):
             raise InputError(f"cannot tell the format of {target}; end its name in .lp or .mps")
         check_writable(target)
-    chosen = Settings(**settings).replace(goal="bound", rounding=None, start=None)
+    chosen = Settings(**settings).replace(goal="bound", rounding=None, start=None, **_UNKEPT)
     pipeline = _finish(Pipeline(_checked(problem), chosen, progress))
     relaxation = pipeline.first.relaxation
     if pipeline.interrupted:
@@ -97,6 +102,11 @@ def export(
         with replacing(target) as draft:
             model.write(str(draft), io_options={"symbolic_solver_labels": True})
     return model
+
+
+def _result(pipeline: Pipeline) -> Result:
+    with closing(pipeline):
+        return _finish(pipeline).result()
 
 
 def _result_or_refusal(pipeline: Pipeline) -> Result:

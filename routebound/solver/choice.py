@@ -10,7 +10,7 @@ from routebound.problems.problem import Problem, RoutingProblem
 from routebound.separation.oracle import name_of
 from routebound.solver.catalogue import METHODS
 from routebound.solver.method import Method
-from routebound.solver.settings import Settings
+from routebound.solver.settings import KEEPING, Settings
 
 _NEEDS = {
     "formulation": ("relax",),
@@ -37,6 +37,7 @@ def choose(problem: Problem, settings: Settings) -> Choice:
     """The methods to use. Those that the settings name must fit the problem and each other."""
     oracle = _given("oracle", settings.oracle, problem)
     rounding = _given("rounding", settings.rounding, problem)
+    settings = _for_keeping(problem, settings)
     formulation = _given("formulation", settings.formulation, problem)
     rounder = _built_in("rounding", settings.rounding, problem)
 
@@ -59,6 +60,21 @@ def choose(problem: Problem, settings: Settings) -> Choice:
         )
     separators = tuple(_plug_in("separator", given) for given in settings.separators)
     return Choice(formulation, rounding, oracle, separators)
+
+
+def _for_keeping(problem: Problem, settings: Settings) -> Settings:
+    """Only the tree of formulation `routes` can be written down."""
+    for key in (key for key in ("proof", "scheduler") if getattr(settings, key)):
+        routes = _built_in("formulation", "routes", problem)
+        reason = _misfit(routes.make(), problem) if routes else f"it is of kind '{problem.kind}'"
+        if reason:
+            raise InputError(f"{key} needs formulation 'routes', which does not fit: {reason}")
+        if settings.formulation not in (None, "routes"):
+            raise InputError(f"{key} needs formulation 'routes'; remove {key} or formulation")
+        settings = settings.replace(formulation="routes")
+    for key in (key for key in KEEPING if getattr(settings, key) and settings.separators):
+        raise InputError(f"{key} cannot hold the cuts of a plug-in; remove it or separators")
+    return settings
 
 
 def fitting(role: str, problem: Problem) -> list[Method]:

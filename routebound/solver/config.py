@@ -85,8 +85,9 @@ class Config:
             for key in sorted(keys.keys() - Settings.model_fields.keys()):
                 if any(key in _keys_of(problem_class(kind)) for kind in KINDS):
                     raise InputError(f"unknown key '{key}'; move it to [problem]")
-            if isinstance(keys.get("start"), str):
-                keys["start"] = self._path(keys, "start")
+            for key in ("start", "proof", "checkpoint"):
+                if isinstance(keys.get(key), str):
+                    keys[key] = self._path(keys, key)
             return Settings(**keys)
 
     def problem(self) -> Problem:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
@@ -21,7 +22,7 @@ from routebound.search.polish import is_loose, polish
 from routebound.solver import records
 from routebound.solver.remedies import Advice, advise
 from routebound.solver.result import Progress, Result, Status, StoppedBy
-from routebound.solver.settings import Settings
+from routebound.solver.settings import KEEPING, Settings
 from routebound.solver.stage import Stage
 
 _SHARE_BEFORE_NEXT = 0.6
@@ -47,11 +48,20 @@ class Pipeline:
         self._stages = [self.first]
         self._polished: Scoreboard | None = None
         self._advice = Advice()
+        self._keeper = None
+        if any(getattr(settings, key) for key in KEEPING):
+            from routebound.solver.keeping.keeper import Keeper
+
+            self._keeper = Keeper(problem, settings)
 
     def run(self) -> None:
         first, journal = self.first, self.first.journal
-        with watching_compilation(self.clock, lambda: journal.announce("compiling")) as watch:
-            first.set_up()
+        saving = self._keeper.saving() if self._keeper else nullcontext()
+        with (
+            saving,
+            watching_compilation(self.clock, lambda: journal.announce("compiling")) as watch,
+        ):
+            self._set_up(first, ())
             if not first.obstacle:
                 if self.settings.start is not None:
                     self._begin_from(self.settings.start)
@@ -71,6 +81,13 @@ class Pipeline:
         self.clock.stop()
         self.first.journal.mute()
 
+    def close(self) -> None:
+        if self._keeper:
+            self._keeper.close()
+
+    def _set_up(self, stage: Stage, limits: tuple[float, ...]) -> None:
+        stage.set_up(self._keeper.ledger_for(stage.board, limits) if self._keeper else None)
+
     def _begin_from(self, start: Path | Plan) -> None:
         if self.settings.goal != "best" or not isinstance(self.problem, RoutingProblem):
             raise InputError('start needs a routing problem and goal = "best"; remove it')
@@ -88,7 +105,7 @@ class Pipeline:
     def _go_on(self) -> None:
         """Minimise each later objective among the plans that are as good as the best so far.
         Then shorten the routes, if no objective has."""
-        stage, journal = self.first, self.first.journal
+        stage, journal, limits = self.first, self.first.journal, tuple[float, ...]()
         while isinstance(problem := stage.problem, RoutingProblem) and stage.board.plan:
             rules, plan = problem.rules, stage.board.plan
             if self.clock.expired or not (rules.then or is_loose(problem)):
@@ -102,9 +119,11 @@ class Pipeline:
                     self._polished = context.board
                     polish(following, context)
                 return
+            is_capped = len(following.rules.caps) > len(rules.caps)
+            limits += (following.rules.caps[-1].most if is_capped else stage.board.cost,)
             with journal.stage(following.rules.costs.name):
                 stage = Stage(following, self.settings.replace(**_OWN_CHOICES), self.clock)
-                stage.set_up()
+                self._set_up(stage, limits)
                 stage.board.offer(plan)
                 self._stages.append(stage)
                 stage.run(self._share(following))
@@ -116,11 +135,13 @@ class Pipeline:
                 self._advice = advise(self.problem, first.context, name_stops=not first.obstacle)
 
     def result(self) -> Result:
+        """This also writes the proof of it, and the last checkpoint."""
         problem, first = self.problem, self.first
         boards, evaluation = self._standing()
         board, status = boards[0], self._status(boards)
         plan = board.plan if evaluation else None
         marker = plan and isinstance(problem, RoutingProblem) and marker_in_use(problem, plan)
+        unkept = self._keeper.finish(boards) if self._keeper else []
         return Result(
             status=status,
             stopped_by=self._stopped_by(boards),
@@ -129,7 +150,7 @@ class Pipeline:
             gap=board.gap if plan else None,
             objectives=records.objective_records(problem, boards, evaluation),
             message=self._message(status),
-            warnings=(*problem.warnings, *([marker] if marker else [])),
+            warnings=(*problem.warnings, *([marker] if marker else []), *unkept),
             reading=problem.reading,
             routes=records.route_records(problem, evaluation),
             unserved=records.unserved_records(problem, evaluation),
@@ -199,7 +220,7 @@ class Pipeline:
 
     def _settings_used(self) -> dict[str, Any]:
         choice, start = self.first.choice, self.settings.start
-        return dict(self.settings) | {
+        return self.settings.methods_and_limits() | {
             "formulation": choice.formulation.name,
             "rounding": choice.rounding and choice.rounding.name,
             "oracle": choice.oracle and choice.oracle.name,

@@ -9,6 +9,8 @@ from pydantic import Field, InstanceOf, NonNegativeFloat, NonNegativeInt, Positi
 from routebound.base.checked import Checked
 from routebound.problems.plan import Plan
 
+KEEPING = ("proof", "checkpoint", "scheduler")
+
 
 def _cores() -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -36,3 +38,13 @@ class Settings(Checked):
     gap: NonNegativeFloat = 0.0
     seed: NonNegativeInt = 0
     threads: PositiveInt = Field(default_factory=_cores)
+    proof: Path | None = None
+    """Where to write the argument for the bound."""
+    checkpoint: Path | None = None
+    """Where to save the search, and from where to resume it."""
+    scheduler: str | None = Field(None, min_length=1)
+    """The address of a Dask scheduler, whose workers then take the open nodes."""
+
+    def methods_and_limits(self) -> dict[str, Any]:
+        """All but the `KEEPING` keys, which say where things go."""
+        return {key: value for key, value in self if key not in KEEPING}

@@ -9,6 +9,7 @@ import numpy as np
 from routebound.base.clock import Clock
 from routebound.base.errors import PluginError
 from routebound.formulations.contract import Context, Relaxation
+from routebound.formulations.ledger import Ledger
 from routebound.problems.plan import Plan
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.rounding.contract import Rounded
@@ -60,9 +61,14 @@ class Stage:
             watch=lambda outcome: self.journal.note(outcome.master),
         )
 
-    def set_up(self) -> None:
+    def set_up(self, ledger: Ledger | None) -> None:
+        self.context = replace(self.context, ledger=ledger)
         with self.journal.stage("set-up"):
             self.obstacle = self.problem.obstacle()
+            if ledger and ledger.certifies and isinstance(self.problem, RoutingProblem):
+                from routebound.formulations.routes.outright import certify_outright
+
+                certify_outright(self.problem, bool(self.obstacle), self.context, ledger)
             self.board.raise_bound(math.inf if self.obstacle else self.problem.least_cost)
 
     def run(self, share: float) -> None:
@@ -84,6 +90,7 @@ class Stage:
         context = replace(context, search=searching.turn)
         default = first_fitting("formulation", self.problem)
         is_default = default is None or default.name == self.choice.formulation.name
+        is_default |= context.certifies
         journal.when_closed = searching.clock.stop
         if is_default and (self.settings.gap or _is_much_work(self.problem)):
             # Otherwise the root is finished for the record, even once the plan is proved.

@@ -80,16 +80,16 @@ def _dump_instance(instance: Instance) -> dict[str, Any]:
     data = {field.name: getattr(instance, field.name) for field in fields(instance)}
     data["distances"] = _dump_matrix(instance.distances, instance.coordinates)
     data["allowed_depots"] = [[stop, list(own)] for stop, own in instance.allowed_depots.items()]
-    data["columns"] = {name: _listed(values) for name, values in instance.columns.items()}
+    data["columns"] = {name: listed(values) for name, values in instance.columns.items()}
     data["lengths"] = None if instance.lengths is None else _dump_matrix(instance.lengths)
     data["skills"] = [[stop, list(own)] for stop, own in instance.skills.items()]
-    data["windows"] = [[stop, _listed(np.array(own))] for stop, own in instance.windows.items()]
+    data["windows"] = [[stop, listed(np.array(own))] for stop, own in instance.windows.items()]
     data["deliver_to"] = list(map(list, instance.deliver_to.items()))
     data["fleet"] = list(map(_dump_vehicle, instance.fleet))
     data |= {name: data[name] or None for name in _UNLESS_EMPTY}
     data["account"] = _ACCOUNT.dump_python(instance.account, mode="json")
     return {
-        name: _listed(value) if isinstance(value, np.ndarray) else value
+        name: listed(value) if isinstance(value, np.ndarray) else value
         for name, value in data.items()
         if value is not None
     }
@@ -126,7 +126,7 @@ def _load_vehicle(keys: dict[str, Any], size: int) -> dict[str, Any]:
 def _dump_matrix(matrix: Floats, points: Floats | None = None) -> Any:
     """Rows if there are few, else the rule that gives them, else their compressed bytes."""
     if len(matrix) <= _LISTED_UP_TO:
-        return _listed(matrix)
+        return listed(matrix)
     if points is not None:
         for name, rounding in _ROUNDINGS.items():
             blocks = (slice(first, first + 64) for first in range(0, len(points), 64))
@@ -153,10 +153,10 @@ def _euclidean(tails: Floats, heads: Floats) -> Floats:
     return np.sqrt(across * across + up * up)
 
 
-def _listed(values: Floats) -> list[Any]:
+def listed(values: Floats) -> list[Any]:
     """Nested lists, with null for what JSON has no number for."""
     if values.ndim > 1:
-        return [_listed(row) for row in values]
+        return [listed(row) for row in values]
     return [tidy(value) for value in values.tolist()]
 
 

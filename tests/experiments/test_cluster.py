@@ -90,7 +90,7 @@ def test_a_run_past_the_workers_memory_limit_fails_alone(tmp_path):
 
 
 def test_an_absent_scheduler_is_bad_input(tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "_CONNECTING", 0.2)
+    monkeypatch.setattr("routebound.base.cluster._CONNECTING", 0.2)
     config = write_experiment(tmp_path, f'[experiment]\ninstances = ["a.csv"]\n{MOODY}')
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))

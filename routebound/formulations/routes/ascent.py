@@ -16,7 +16,7 @@ from routebound.base.arrays import Floats, totals_by
 from routebound.base.clock import Clock
 from routebound.base.threads import mapped
 from routebound.engine import Column, Duals, Outcome, Priced
-from routebound.engine.bounds import dual_value, proven_bound
+from routebound.engine.bounds import Evidence, dual_value, proven_bound
 from routebound.engine.pricing import price
 from routebound.formulations.routes.networks import RouteNetwork
 from routebound.formulations.routes.pricer import FleetPricer
@@ -108,9 +108,16 @@ def certify(program: RouteProgram, duals: Duals, clock: Clock, threads: int) -> 
                     break
     found += _exact_passes(program, duals, clock, threads)
     if not found:  # pricing has its own ways out, where labelling cannot finish
-        bound = price(program, duals, FleetPricer.stages - 1, clock, threads).bound
-        found.append(Outcome(bound=bound, certificate=duals if bound > -np.inf else None))
+        priced = price(program, duals, FleetPricer.stages - 1, clock, threads).priced
+        found.append(outcome_of(program, duals, priced))
     return max(found, key=lambda own: own.bound)
+
+
+def outcome_of(program: RouteProgram, duals: Duals, priced: Sequence[Priced]) -> Outcome:
+    """What one pass proves."""
+    if (bound := proven_bound(program, duals, priced)) == -np.inf:
+        return Outcome()
+    return Outcome(bound=bound, certificate=duals, evidence=Evidence.of(duals, priced))
 
 
 def _exact_passes(
@@ -121,9 +128,8 @@ def _exact_passes(
         shares = _shares(program, duals, Rigour.EXACT, clock, threads, only_gains=True)
         if shares is None:
             return
-        bound = proven_bound(program, duals, [Priced(limit=own) for own in shares.least])
-        yield Outcome(bound=bound, certificate=duals)
-        if bound >= (value := dual_value(program, duals)) - 1e-3 * abs(value):
+        yield (outcome := outcome_of(program, duals, [Priced(limit=own) for own in shares.least]))
+        if outcome.bound >= (value := dual_value(program, duals)) - 1e-3 * abs(value):
             return
         # The bound counts the best route's gain for every vehicle, and it has near copies.
         duals = _shifted(program, duals, _OVERSHOOT * shares.shift)

@@ -11,8 +11,7 @@ from routebound.engine import Cut, Solution
 from routebound.engine.strong import Branching
 from routebound.formulations.routes.cuts import support
 from routebound.formulations.routes.model import RouteModel
-from routebound.formulations.routes.rows import Crossing, branching_rows, flags
-from routebound.separation.tallies import RankOne
+from routebound.formulations.routes.rows import Border, companion_rows, crossing_rows
 
 _MOST = 150
 
@@ -23,24 +22,19 @@ def candidates(
     """Counts of routes first. Then `others`, visits and arcs in turn, the last two each nearest to
     a half first."""
     size, (counts, visits, flows) = model.size, _amounts(model, solution)
-    ends, everywhere, groups = flags(size, [0]), np.ones(size, dtype=bool), _groups(model)
+    groups = _groups(model)
     first = [
-        branching_rows(("routes", groups[at]), Crossing(ends, everywhere, groups[at]), value)
+        crossing_rows(Border("routes", (0,), (), groups[at]), size, value)
         for (at,), value in _fractional(counts)
     ]
     served = [
-        branching_rows(
-            ("visits", client, groups[at]),
-            Crossing(everywhere, flags(size, [client]), groups[at]),
-            value,
-        )
+        crossing_rows(Border("visits", (), (client,), groups[at]), size, value)
         for (at, client), value in _fractional(visits)
     ]
     arcs = []
-    for (tail, head), value in _fractional(flows):
-        sides = ([tail, head],) * 2 if model.reversible else ([tail], [head])
-        crossing = Crossing(flags(size, sides[0]), flags(size, sides[1]))
-        arcs.append(branching_rows(("arc", tail, head), crossing, value))
+    for arc, value in _fractional(flows):
+        tails, heads = (arc, arc) if model.reversible else (arc[:1], arc[1:])
+        arcs.append(crossing_rows(Border("arc", tails, heads), size, value))
     return [*first, *filter(None, chain.from_iterable(zip_longest(*others, served, arcs)))]
 
 
@@ -50,10 +44,7 @@ def companions(model: RouteModel, solution: Solution) -> list[Branching]:
     visits = walks.visits(model.size).astype(float)
     together = np.triu(np.einsum("ri,rj->ij", visits * amounts[:, None], visits), 1)
     distinct = {round(value, 9): pair for pair, value in _fractional(together, 4 * _MOST)}
-    return [
-        branching_rows(("companions", *pair), RankOne(pair, (1, 1), 2), value)
-        for value, pair in list(distinct.items())[:_MOST]
-    ]
+    return [companion_rows(pair, value) for value, pair in list(distinct.items())[:_MOST]]
 
 
 def is_fractional(model: RouteModel, solution: Solution) -> bool:

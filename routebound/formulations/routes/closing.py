@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, cast
+from typing import cast
 
 from routebound.base.clock import Clock
 from routebound.engine import Cut, Generation, Outcome, Solution, Stop
 from routebound.engine.strong import Branching
-from routebound.engine.tree import Explorer, branch
+from routebound.engine.tree import Explorer, Node, Tree
 from routebound.formulations.contract import Context
+from routebound.formulations.ledger import Ticket
 from routebound.formulations.routes.branching import candidates, companions
 from routebound.formulations.routes.clusters import Clusters
 from routebound.formulations.routes.converging import Converging
@@ -22,7 +23,10 @@ from routebound.formulations.routes.plunging import Plunging
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.reduction import reduce_routes
 from routebound.formulations.routes.tactics import Tactics
+from routebound.formulations.routes.tickets import Replay, node_of, ticket_of
 from routebound.formulations.routes.tightening import Tightening
+from routebound.formulations.routes.trail import Mark, Trail
+from routebound.separation.labelling.listing import Merging
 
 TACTICS = Tactics()
 _SHRUNK, _SHRUNK_IF_LISTED = 0.8, 0.9
@@ -35,9 +39,24 @@ _ROUND = 0.25
 
 
 def close_gap(generation: Generation, bound: float, context: Context) -> None:
-    """Go on from the root LP, whose bound is `bound`, until the best plan is proved optimal."""
+    """Go on from the root LP, whose bound is `bound`, or from the ledger's saved nodes, until the
+    best plan is proved optimal."""
+    explorer, ledger = RouteExplorer(generation, context, tactics_for(context)), context.ledger
+    nodes = list(map(node_of, ledger.saved if ledger else ()))
+    tree = Tree(context.board, context.clock, nodes or [Node(bound, bound, 0, explorer.state())])
+    if ledger:
+        ledger.saved, ledger.tickets = (), lambda: list(map(explorer.ticket, tree.nodes()))
+        if ledger.crew:
+            ledger.crew(tree, explorer, context)
+    tree.search(explorer)
+
+
+def tactics_for(context: Context) -> Tactics:
+    """A list that is made again must not choose otherwise among ties, and a proof's leaves out
+    nothing but what its multipliers rule out."""
     tactics = TACTICS if context.cuts else replace(TACTICS, rank_ones=0)
-    branch(RouteExplorer(generation, context, tactics), bound, context.clock)
+    merging = Merging.NONE if context.certifies else Merging.DEARER
+    return replace(tactics, merging=merging) if context.ledger else tactics
 
 
 class RouteExplorer(Explorer):
@@ -47,18 +66,42 @@ class RouteExplorer(Explorer):
         self._context, self._tactics = context, tactics
         self._converging = Converging(generation, program, context.board, tactics)
         self._tightening = Tightening(program, generation.master, tactics)
-        self._ending = Ending(program, context.board, tactics.mip)
+        self._ending = Ending(program, context, tactics.mip)
         self._plunging = Plunging(program, context)
         self._pacing = Pacing(context, program.effort(generation.master))
         self._reduced_at = math.inf
         """The gap at which this node's routes were last reduced."""
+        self._trail = Trail(program, context.ledger)
+        self._replay = Replay(program, tactics)
+        self._node = Node(-math.inf, 0.0, 0, None)
+
+    def enter(self, node: Node, clock: Clock) -> bool:
+        if isinstance(ticket := node.state, Ticket):
+            if (state := self._replay.state_of(ticket, self._cutoff, clock)) is None:
+                return False
+            node.state = state
+        super().enter(node, clock)
+        if isinstance(ticket, Ticket) and (centre := self._converging.centre):
+            gap = self._converging.gap(node.bound)
+            self.generation.master.add_columns(self._program.nearly(centre, gap, _NEARBY, clock))
+        self._node = node
+        self._trail.decide(node.state.row)
+        return True
+
+    def ticket(self, node: Node) -> Ticket:
+        return ticket_of(self._program, node)
 
     def solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
+        outcome = self._solve(bound, depth, clock)
+        self._trail.release()
+        return outcome
+
+    def _solve(self, bound: float, depth: int, clock: Clock) -> Outcome:
         """Price, reduce and cut in turn, for as long as the gap keeps shrinking."""
         master, course = self.generation.master, Course(self._program, self._tactics, depth, bound)
         safe, roughly = None, True
         while True:
-            outcome = self._converging.run(bound, roughly, self.report, clock)
+            outcome = self._converging.run(bound, roughly, self._watch, clock)
             if outcome.stop != Stop.CONVERGED or not (solution := outcome.solution):
                 break
             bound = outcome.bound
@@ -109,12 +152,11 @@ class RouteExplorer(Explorer):
         generation = Generation(self._program.twin(), self.generation.threads)
         return RouteExplorer(generation, self._context, self._tactics)
 
-    def save(self) -> Any:
-        states = [(pricer.space, pricer.work) for pricer in self._program.pricers]
-        return states, self._reduced_at, self._converging.centre
+    def save(self) -> Mark:
+        return self._trail.mark(self._reduced_at, self._converging.centre)
 
-    def restore(self, saved: Any) -> None:
-        states, self._reduced_at, self._converging.centre = saved
+    def restore(self, saved: Mark) -> None:
+        states, self._reduced_at, self._converging.centre, self._trail.path = saved
         for pricer, state in zip(self._program.pricers, states, strict=True):
             pricer.space, pricer.work = state
 
@@ -126,13 +168,18 @@ class RouteExplorer(Explorer):
     def _clusters(self) -> Clusters:
         return Clusters(self._program.routes)
 
+    def _watch(self, outcome: Outcome) -> None:
+        self._trail.note(outcome)
+        self.report(outcome)
+
     def _share(self, solution: Solution) -> None:
         """Give local search what the solution suggests, and its share of the time."""
         board, program, master = self._context.board, self._program, self.generation.master
         self.harvest(solution)
         board.lead = lead_of(program.routes, solution)
+        self._node.state = state = self.state()  # a checkpoint then has the work so far
         spaces = [pricer.space for pricer in program.pricers]
-        board.errand = self._plunging.steps(master.snapshot(), spaces)
+        board.errand = self._plunging.steps(state.master, spaces)
         self._pacing.reached(program.effort(master), _ROUND)
 
     @property
@@ -154,7 +201,8 @@ class RouteExplorer(Explorer):
             self._cutoff - solution.value,
         )
         duals = outcome.certificate or solution.duals
-        reduce_routes(self.generation, self._program, duals, self._cutoff, self._tactics, clock)
+        before, given = self.save(), (duals, self._cutoff, self._tactics, clock)
+        self._trail.reduced(before, reduce_routes(self.generation, self._program, *given))
         if was_listed or math.isinf(self._program.listed):
             return False
         self._tightening.lift()

@@ -10,7 +10,7 @@ from routebound.engine import Solution
 from routebound.engine.strong import Branching
 from routebound.formulations.routes.cuts import support
 from routebound.formulations.routes.model import RouteModel
-from routebound.formulations.routes.rows import Crossing, branching_rows
+from routebound.formulations.routes.rows import Border, crossing_rows
 
 _LEAST_PART = 0.05
 _MOST = 60
@@ -37,6 +37,9 @@ class Clusters:
         self._inside, distinct = np.unique(inside ^ inside[:, :1], axis=0, return_index=True)
         self._moats = np.array(moats)[distinct]
         """By cluster: how far the nearest node outside is."""
+        self._borders = [
+            Border("cluster", (), (*np.flatnonzero(own).tolist(),)) for own in self._inside
+        ]
 
     def candidates(self, solution: Solution) -> list[Branching]:
         """Those first whose entries are far from whole, and far from the stops outside."""
@@ -47,6 +50,6 @@ class Clusters:
         parts = np.abs(entries - entries.round())
         order = np.argsort(-parts * self._moats, kind="stable")
         return [
-            branching_rows(("cluster", at), Crossing(~inside[at], inside[at]), float(entries[at]))
+            crossing_rows(self._borders[at], self._model.size, float(entries[at]))
             for at in order[parts[order] > _LEAST_PART][:_MOST].tolist()
         ]

@@ -8,12 +8,12 @@ from routebound.base.clock import Clock
 from routebound.engine import Column, Outcome, Solution, Stop
 from routebound.engine.integer import solve_integer
 from routebound.engine.strong import Branching
+from routebound.formulations.contract import Context
 from routebound.formulations.routes.branching import constrains_order, is_fractional
 from routebound.formulations.routes.leads import plan_in
 from routebound.formulations.routes.mending import Mending
 from routebound.formulations.routes.program import RouteProgram
 from routebound.problems.plan import Plan, Route
-from routebound.problems.scoreboard import Scoreboard
 
 _JUDGED, _KEPT = 80, 8
 """Where rules are relaxed, so many times the MIP's routes may be judged by the evaluator, and so
@@ -21,10 +21,12 @@ many times may go to the MIP, since branching is weak there."""
 
 
 class Ending:
-    """`most` listed routes go to the MIP solver."""
+    """`most` listed routes go to the MIP solver. A proof cannot follow that, and so has it only
+    where relaxed rules leave no other way."""
 
-    def __init__(self, program: RouteProgram, board: Scoreboard, most: int) -> None:
-        self._program, self._model, self._board, self._most = program, program.routes, board, most
+    def __init__(self, program: RouteProgram, context: Context, most: int) -> None:
+        self._program, self._model, self._most = program, program.routes, most
+        self._board, self._context = context.board, context
         self._mending = None if program.routes.is_exact else Mending(program.routes)
 
     def by_mip(self, outcome: Outcome, solution: Solution, clock: Clock) -> Outcome | None:
@@ -61,6 +63,8 @@ class Ending:
         return all(self._model.is_simple(route) for route, _ in solution.support())
 
     def _closed(self, outcome: Outcome) -> Outcome:
+        if self._context.ledger and outcome.bound < self._board.cutoff:
+            self._context.ledger.concede(outcome.bound)
         return replace(outcome, stop=Stop.CUT_OFF, bound=self._board.cost)
 
     def _columns(self, solution: Solution, clock: Clock) -> list[Column] | None:
@@ -68,7 +72,8 @@ class Ending:
         most, count = self._most, self._program.listed
         is_stuck = self._mending and most > 0 and math.isfinite(count)
         is_stuck = is_stuck and not is_fractional(self._model, solution)
-        if count > most * (_JUDGED if self._mending else 1) and not is_stuck:
+        are_few = count <= most * (_JUDGED if self._mending else 1) and not self._context.certifies
+        if not (are_few or is_stuck):
             return None
         lists = ((pricer, pricer.space.listed) for pricer in self._program.pricers)
         columns = [own for pricer, left in lists if left for own in pricer.columns(left.paths)]

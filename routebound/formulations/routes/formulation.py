@@ -1,5 +1,6 @@
 """Formulation `routes`: its root LP, and the way on from there to a proof."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
@@ -22,6 +23,7 @@ from routebound.problems.plain_bound import plain_bound
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules
 
+RESUMED = "the search went on from a checkpoint, so this bound is that of its open nodes"
 _MOST_ARCS = 8_000_000
 _ARCS_PER_SECOND = 150_000
 _PAIRS_PER_ARC = 200
@@ -47,16 +49,20 @@ class RouteFormulation(LinearFormulation):
         return FractionalRoutes(tuple(route for route, _ in used), tuple(x for _, x in used))
 
     def relax(self, problem: RoutingProblem, context: Context) -> Relaxation:
-        if context.goal == "best" and (easier := easier_than(problem.rules)):
+        if context.ledger and (saved := context.ledger.saved):
+            return self._resumed(problem, context, min(ticket.bound for ticket in saved))
+        takes_any_way = context.goal == "best" and not context.certifies
+        if takes_any_way and (easier := easier_than(problem.rules)):
             bound_by(easier, problem, context, self)
             if context.board.gap == 0:
                 return Relaxation(context.board.bound, notes=(easier.note,))
-        if context.goal == "best" and (steps := tour.steps_of(problem.rules, context.clock)):
+        if takes_any_way and (steps := tour.steps_of(problem.rules, context.clock)):
             tour.close_tour(problem.rules, steps, context)
             if context.board.gap == 0 or context.clock.expired:
                 return Relaxation(context.board.bound, notes=(tour.NOTE,))
         if reason := _too_large(problem.rules, context.clock):
-            return Relaxation(plain_bound(problem.rules), notes=(reason,))
+            bound = -math.inf if context.certifies else plain_bound(problem.rules)
+            return Relaxation(bound, notes=(reason,))
         program = self.build(problem, context)
         generation = Generation(program, context.threads)
         outcome = solve_route_lp(generation, program, context)
@@ -67,6 +73,11 @@ class RouteFormulation(LinearFormulation):
             notes=program.routes.notes,
             close=partial(close_gap, generation, outcome.bound),
         )
+
+    def _resumed(self, problem: RoutingProblem, context: Context, bound: float) -> Relaxation:
+        program = self.build(problem, context)
+        close = partial(close_gap, Generation(program, context.threads), bound)
+        return Relaxation(bound, notes=(RESUMED, *program.routes.notes), close=close)
 
 
 def _too_large(rules: Rules, clock: Clock) -> str | None:

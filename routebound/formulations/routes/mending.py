@@ -16,7 +16,7 @@ from routebound.base.tolerances import INTEGRAL
 from routebound.engine import Column, Solution
 from routebound.engine.strong import Branching
 from routebound.formulations.routes.model import RouteModel
-from routebound.formulations.routes.rows import Crossing, branching_rows, flags
+from routebound.formulations.routes.rows import Border, crossing_rows
 from routebound.problems.plan import Route
 
 
@@ -54,11 +54,8 @@ class Mending:
             if self._judge(route) is None:
                 return []
         served = {client for route in routes for client in model.numbers(route)}
-        everywhere = np.ones(model.size, dtype=bool)
         return undecided(
-            branching_rows(
-                ("visits", client, None), Crossing(everywhere, flags(model.size, [client])), 0.5
-            )
+            crossing_rows(Border("visits", (), (client,)), model.size, 0.5)
             for client in range(1, model.size)
             if client not in served
         )[:1]
@@ -73,13 +70,8 @@ class Mending:
         return np.inf if true is None else true.cost - self._model.column(route).cost
 
     def _on_arcs(self, route: Route) -> Sequence[Branching]:
-        size = self._model.size
         return [
-            branching_rows(
-                ("arc", tail, head, route.fleet),
-                Crossing(flags(size, [tail]), flags(size, [head]), route.fleet),
-                0.5,
-            )
+            crossing_rows(Border("arc", (tail,), (head,), route.fleet), self._model.size, 0.5)
             for tail, head in pairwise([0, *self._model.numbers(route), 0])
         ]
 

@@ -116,6 +116,19 @@ class RouteModel:
         """What each of `limits.sums_of` is multiplied by in a reduced cost."""
         return np.append(duals.cost_weight, -duals.rows[self._cap_rows] / self._cap_units)
 
+    def rows_of(
+        self,
+        weights: Sequence[float],
+        prizes: Sequence[float],
+        by_fleet: Sequence[float],
+        per_route: float,
+    ) -> Floats:
+        """The duals of the model's rows, from their meanings."""
+        rows, (own, shared) = np.zeros(len(self.linear.constraints)), np.transpose(self.fleet_rows)
+        rows[self._cap_rows] = -np.array(weights[1:]) * self._cap_units
+        rows[self.client_rows], rows[own], rows[shared] = prizes, by_fleet, per_route
+        return rows
+
     def _rows(self, route: Route) -> list[int]:
         row_of = self._row_of
         return [row_of[stop] for stop in route.stops if stop in row_of] + self.fleet_rows[

@@ -23,6 +23,7 @@ from routebound.separation.labelling.sifting import thinned, varied
 from routebound.separation.labelling.task import MOST_LABELS, Cycling, Rigour, Task, Unfinished
 from routebound.separation.tallies import NO_TALLIES
 
+_ARC_BYTES = 200
 _LASTING = 30
 """Searches for which the arcs of a good route stay in the heuristics' networks."""
 _WANTED = 100
@@ -50,6 +51,12 @@ class Space:
     listable: float = np.inf
     """Listing is not worth a try until the gap is below this."""
 
+    @property
+    def bytes(self) -> int:
+        """Roughly what it holds on to."""
+        listed = sum(own.nbytes for own in self.listed.paths) if self.listed else 0
+        return listed + _ARC_BYTES * len(self.routes.costs)
+
 
 class FleetPricer:
     stages = _EXACT + 1
@@ -64,7 +71,8 @@ class FleetPricer:
         self.family: Family | None = None
         self.threads = 1
         """For the two directions of one search."""
-        self._whole = self.space.routes
+        self.whole = self.space.routes
+        """From before any arc was removed."""
         self.most_labels = MOST_LABELS // min(len(rules.fleets), 4)
         self.work = np.inf
         """The labels that the latest exact search made."""
@@ -155,7 +163,7 @@ class FleetPricer:
 
     @property
     def _is_whole(self) -> bool:
-        return self.space.routes is self._whole and not self.served.any()
+        return self.space.routes is self.whole and not self.served.any()
 
     def _with_family(self, family: Family, duals: Duals, stage: int, stop: np.ndarray) -> Priced:
         model, routes, neighbourhoods = self._model, family.routes, self.space.neighbourhoods

@@ -104,7 +104,9 @@ def route_program(rules: Rules, cuts: bool, threads: int = 1) -> RouteProgram:
 
     def restore(keys: Sequence[Any], described: Any) -> list[Cut]:
         for pricer, members in zip(pricers, described, strict=True):
-            pricer.space = replace(pricer.space, neighbourhoods=_checked(members, model.size))
+            pricer.space = replace(
+                pricer.space, neighbourhoods=checked_neighbourhoods(members, model.size)
+            )
         return list(map(capacity_cuts.restore, keys))
 
     return RouteProgram(
@@ -159,7 +161,7 @@ def _usual_leg(matrix: Floats, clients: Ints) -> float:
     return 4 * float(np.quantile(near, 0.4, method="lower")) if len(near) else 0.0
 
 
-def _checked(members: Any, size: int) -> Neighbourhoods:
+def checked_neighbourhoods(members: Any, size: int) -> Neighbourhoods:
     tuples = tuple(tuple(map(int, own)) for own in members)
     sound = len(tuples) == size and all(
         own[:1] == ((node,) if node else ())

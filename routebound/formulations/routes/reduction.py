@@ -10,7 +10,7 @@ import numpy as np
 from routebound.base.clock import Clock
 from routebound.base.threads import mapped
 from routebound.engine import Duals, Generation
-from routebound.engine.bounds import dual_value, shortfall
+from routebound.engine.bounds import Evidence
 from routebound.engine.matrices import column_matrix, costs_of
 from routebound.engine.pricing import price
 from routebound.formulations.routes.branching import constrains_order
@@ -40,39 +40,52 @@ def reduce_routes(
     cutoff: float,
     tactics: Tactics,
     clock: Clock,
-) -> None:
-    """Remove arcs, and list the routes that are left if the tactics allow so many.
-
-    A plan costs at least the Lagrangian bound plus the reduced cost of any one of its routes.
-    """
+) -> Evidence:
+    """Narrow the pricers' spaces, and take from the master what they have lost."""
+    master, is_simple = generation.master, program.routes.is_simple
     priced = price(program, duals, FleetPricer.stages - 1, clock, generation.threads).priced
-    limits = [-math.inf if result.limit is None else result.limit for result in priced]
-    threshold = cutoff - dual_value(program, duals) - shortfall(program, limits, program.most)
-    if not math.isfinite(threshold):
-        return
-    merging = Merging.DEARER if any(map(constrains_order, generation.master.cuts)) else Merging.TIES
-    merging = merging if program.routes.is_exact else Merging.NONE
-    share = min(len(program.pricers), 4)
-    quest = Quest(np.zeros(0), merging, tactics.halves // share, tactics.listing // share)
+    evidence = Evidence.of(duals, priced)
+    if not math.isfinite(threshold := cutoff - evidence.lagrangian(program)):
+        return evidence
+    if any(map(constrains_order, master.cuts)):
+        tactics = replace(tactics, merging=min(tactics.merging, Merging.DEARER))
 
     def reduce(pricer: FleetPricer) -> None:
-        space, network = pricer.space, pricer.space.routes.network
-        if space.listed is not None:
-            listed = space.listed.below(network, pricer.prices(duals), threshold)
-            pricer.space = replace(space, listed=listed)
-        elif network.reversible and not network.pairs:
-            _narrow(pricer, duals, threshold, quest, clock)
-        elif network.reversible or (merging == Merging.NONE and program.routes.size <= _TINY):
-            _only_list(pricer, duals, threshold, quest, clock)
+        reduce_space(program, pricer, duals, threshold, tactics, clock)
 
     mapped(reduce, program.pricers, generation.threads)
-    master, is_simple = generation.master, program.routes.is_simple
     matrix = column_matrix(program, master.columns, duals.cuts)
     costs = costs_of(master.columns) - matrix.T @ np.append(duals.rows, duals.of_cuts)
     listed = [pricer.space.listed is not None for pricer in program.pricers]
     routes = (column.key for column in master.columns)
     cyclic = [listed[route.fleet] and not is_simple(route) for route in routes]  # type: ignore[attr-defined, arg-type]
     master.retire_columns((costs >= threshold) | np.array(cyclic, dtype=bool), clock)
+    return evidence
+
+
+def reduce_space(
+    program: RouteProgram,
+    pricer: FleetPricer,
+    duals: Duals,
+    threshold: float,
+    tactics: Tactics,
+    clock: Clock,
+) -> None:
+    """Remove arcs, and list the routes that are left if the tactics allow so many.
+
+    A plan costs at least the Lagrangian bound plus the reduced cost of any one of its routes.
+    """
+    model, share = program.routes, min(len(program.pricers), 4)
+    merging = tactics.merging if model.is_exact else Merging.NONE
+    quest = Quest(np.zeros(0), merging, tactics.halves // share, tactics.listing // share)
+    space, network = pricer.space, pricer.space.routes.network
+    if space.listed is not None:
+        listed = space.listed.below(network, pricer.prices(duals), threshold)
+        pricer.space = replace(space, listed=listed)
+    elif network.reversible and not network.pairs:
+        _narrow(pricer, duals, threshold, quest, clock)
+    elif network.reversible or (not model.is_exact and model.size <= _TINY):
+        _only_list(pricer, duals, threshold, quest, clock)
 
 
 def _narrow(

@@ -1,13 +1,17 @@
 """Solving the root of the route LP, so that a run cut short still has a useful bound."""
 
+import math
 from dataclasses import replace
 from functools import cache
 
 from routebound.engine import Generation, Outcome, Stop
+from routebound.engine.tree import Node, State
 from routebound.formulations.contract import Context, solve_root
 from routebound.formulations.routes.ascent import ascend, certify
 from routebound.formulations.routes.pacing import Pacing
 from routebound.formulations.routes.program import RouteProgram
+from routebound.formulations.routes.tickets import ticket_of
+from routebound.formulations.routes.trail import Trail
 from routebound.formulations.routes.volume import climb
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.plain_bound import plain_bound
@@ -24,20 +28,25 @@ _STEPS_PER_CLIENT = 0.25
 
 def solve_route_lp(generation: Generation, program: RouteProgram, context: Context) -> Outcome:
     """Column generation, begun from an ascent's duals and bound where it would be slow."""
-    context = _taking_plans(generation, program, context)
-    slow, formula = _is_slow(program.routes.rules), cache(lambda: plain_bound(program.routes.rules))
+    trail = Trail(program, context.ledger)
+    context, rules = _taking_plans(generation, program, context, trail), program.routes.rules
+    formula = cache(lambda: -math.inf if context.certifies else plain_bound(rules))
     if context.goal == "best":  # the LP may prove nothing for a long while
         context.board.raise_bound(formula())
-    outcome = (
-        _from_ascent(generation, program, context) if slow else solve_root(generation, context)
-    )
+    if _is_slow(rules):
+        outcome = _from_ascent(generation, program, context, trail)
+    else:
+        outcome = solve_root(generation, context)
+    trail.release()
     if outcome.stop in (Stop.OUT_OF_TIME, Stop.STALLED):
         plain = formula()
         return replace(outcome, bound=plain, certificate=None) if plain > outcome.bound else outcome
     return outcome
 
 
-def _taking_plans(generation: Generation, program: RouteProgram, context: Context) -> Context:
+def _taking_plans(
+    generation: Generation, program: RouteProgram, context: Context, trail: Trail
+) -> Context:
     """The same context, but each better plan on its board now becomes columns of the master.
 
     A root may take all the time there is, so local search gets its share after each round.
@@ -47,6 +56,11 @@ def _taking_plans(generation: Generation, program: RouteProgram, context: Contex
 
     def watch(outcome: Outcome) -> None:
         nonlocal taken
+        trail.note(outcome)
+        if context.ledger:
+            state = State(generation.master.snapshot(), trail.mark(math.inf, outcome.certificate))
+            root = Node(context.board.bound, 0.0, 0, state)
+            context.ledger.tickets = lambda: [ticket_of(program, root)]
         pacing.reached(program.effort(generation.master))
         if context.board.plan is not taken:
             taken = context.board.plan
@@ -56,14 +70,19 @@ def _taking_plans(generation: Generation, program: RouteProgram, context: Contex
     return replace(context, watch=watch)
 
 
-def _from_ascent(generation: Generation, program: RouteProgram, context: Context) -> Outcome:
+def _from_ascent(
+    generation: Generation, program: RouteProgram, context: Context, trail: Trail
+) -> Outcome:
     rules, clock = program.routes.rules, context.clock
     steps = max(_STEPS, int(_STEPS_PER_CLIENT * len(rules.clients)))
     centre, columns = ascend(program, steps, clock.share(0.4), context.threads)
     early = certify(program, centre, clock, context.threads)
+    trail.note(early)
     context.board.raise_bound(early.bound)
     if _can_climb(rules, context):
-        higher, routes = climb(program, early.certificate or centre, context, clock.share(0.9))
+        higher, routes = climb(
+            program, early.certificate or centre, context, clock.share(0.9), trail.note
+        )
         if higher.bound > early.bound:
             early, columns = higher, routes
     generation.master.add_columns(columns)

@@ -32,6 +32,19 @@ class Crossing(NamedTuple):
     """Whether each route counts one less."""
 
 
+class Border(NamedTuple):
+    """Names the arcs that a branching counts. No nodes on one side stand for all the others."""
+
+    kind: str
+    tails: tuple[int, ...]
+    heads: tuple[int, ...]
+    fleet: int | None = None
+
+    def sides(self, size: int) -> tuple[Bools, Bools]:
+        tails, heads = flags(size, self.tails), flags(size, self.heads)
+        return tails if self.tails else ~heads, heads if self.heads else ~tails
+
+
 def capacity_row(members: Collection[int], shares: Floats) -> Cut:
     """At least as many trips enter a set as its demand calls for."""
     inside = flags(len(shares), members)
@@ -83,6 +96,14 @@ def branching_rows(
         Cut((*name, "at most", below), upper=below, permanent=True, data=data),
         Cut((*name, "at least", below + 1), lower=below + 1, permanent=True, data=data),
     )
+
+
+def crossing_rows(name: Border, size: int, value: float) -> tuple[Cut, Cut]:
+    return branching_rows(tuple(name), Crossing(*name.sides(size), name.fleet), value)
+
+
+def companion_rows(pair: tuple[int, ...], value: float) -> tuple[Cut, Cut]:
+    return branching_rows(("companions", pair), RankOne(pair, (1, 1), 2), value)
 
 
 def flags(size: int, members: Collection[int]) -> Bools:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from routebound.separation.labelling.listing import Merging
+
 
 @dataclass(frozen=True)
 class Tactics:
@@ -20,6 +22,8 @@ class Tactics:
     """Of routes, that listing may take in each direction."""
     listing: int = 1_000_000
     """Routes that may be listed."""
+    merging: Merging = Merging.TIES
+    """The most that a list may leave out of the routes over the same clients."""
     mip: int = 300
     """This few listed routes go to the MIP solver."""
     companions: bool = True

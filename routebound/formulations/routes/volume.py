@@ -7,7 +7,7 @@ neighbourhoods grow on the way against the short cycles that the best routes hav
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import cast
 
@@ -19,6 +19,7 @@ from routebound.engine import Column, Duals, Outcome
 from routebound.engine.bounds import dual_value
 from routebound.engine.pricing import price
 from routebound.formulations.contract import Context
+from routebound.formulations.routes.ascent import outcome_of
 from routebound.formulations.routes.pricer import FleetPricer
 from routebound.formulations.routes.program import RouteProgram
 from routebound.problems.plan import Plan, Route
@@ -39,11 +40,15 @@ _HEAVY = 1_500_000
 
 
 def climb(
-    program: RouteProgram, start: Duals, context: Context, clock: Clock
+    program: RouteProgram,
+    start: Duals,
+    context: Context,
+    clock: Clock,
+    note: Callable[[Outcome], None] = lambda _: None,
 ) -> tuple[Outcome, list[Column]]:
     """The best bound, with duals at which no route gains, and the routes of the last steps.
 
-    The board must hold a plan, since the gap sets the length of a step.
+    The board must hold a plan, since the gap sets the length of a step. `note` sees each bound.
     """
     board, rows = context.board, program.routes.client_rows
     volume = _Volume(start.rows[rows])
@@ -58,6 +63,7 @@ def climb(
         recent.append(found.columns[best])
         unserved = 1.0 - found.matrix[:, [best]].toarray()[rows, 0]
         volume.learn(duals.rows[rows], found.bound, unserved)
+        note(outcome_of(program, duals, found.priced))
         board.raise_bound(volume.bound)
         if not unserved.any():
             board.offer(Plan((cast(Route, recent[-1].key),)))

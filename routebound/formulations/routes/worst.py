@@ -12,7 +12,8 @@ from itertools import count
 from routebound.base.tolerances import GAP, INTEGRAL, LARGEST_WHOLE
 from routebound.engine import Outcome
 from routebound.formulations.contract import Context, Formulation, FractionalRoutes, Relaxation
-from routebound.formulations.routes.formulation import RouteFormulation
+from routebound.formulations.ledger import Ledger
+from routebound.formulations.routes.formulation import RESUMED, RouteFormulation
 from routebound.problems.evaluator import drive
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.scoreboard import Scoreboard
@@ -60,6 +61,10 @@ class GeneralRoutes(RouteFormulation):
     def relax(self, problem: RoutingProblem, context: Context) -> Relaxation:
         if not problem.is_worst_case:
             return super().relax(problem, context)
+        if context.ledger and context.ledger.trial:
+            return Relaxation(
+                context.board.bound, notes=(RESUMED,), close=partial(close_gap, problem)
+            )
         gap = _NEAR if context.goal == "best" else 0.0  # the tree goes on from there
         relaxation = least_fractional_limit(problem, context, RouteFormulation(), gap)
         return replace(relaxation, close=partial(close_gap, problem))
@@ -81,7 +86,8 @@ def least_fractional_limit(
         limit = min(upper, context.board.cost)
         if trial and limits.are_apart(lower, limit):
             limit = limits.between(lower, limit, share)
-        found = _weigh(problem, limit, context, lp)
+        ledger = context.ledger and context.ledger.apart()
+        found = _weigh(problem, limit, replace(context, ledger=ledger), lp)
         context.search()
         if _is_enough(found, rules.most_routes):
             upper = min(limit, problem.worst(drive(rules, r) for r in found.fractional.routes))
@@ -90,7 +96,7 @@ def least_fractional_limit(
             lower = limits.above(limit)  # an approximate oracle may leave this unproved
             if _is_too_few(found, rules.most_routes):
                 best = replace(best, bound=lower)
-                context.board.raise_bound(lower)
+                _raise_bound(context, lower, ledger)
         is_over = context.clock.expired or (math.isinf(upper) and math.isinf(limit))
         if is_over or not limits.are_apart(lower, (1 - gap) * upper):
             break
@@ -103,7 +109,7 @@ def _weigh(problem: RoutingProblem, limit: float, context: Context, lp: Formulat
         whole = FractionalRoutes(plan.routes, (1.0,) * len(plan.routes))
         return Relaxation(master=whole.size, fractional=whole)
     fewest, vehicles = problem.within(limit), problem.rules.most_routes
-    if fewest.obstacle():
+    if fewest.obstacle() and not context.certifies:
         return Relaxation(math.inf)
     own = context.about(fewest, context.clock.within())
 
@@ -111,7 +117,7 @@ def _weigh(problem: RoutingProblem, limit: float, context: Context, lp: Formulat
         if _is_enough(outcome, vehicles) or _is_too_few(outcome, vehicles):
             own.clock.stop()
 
-    return lp.relax(fewest, replace(own, watch=watch))
+    return lp.relax(fewest, replace(own, watch=watch, ledger=context.ledger))
 
 
 def _is_enough(lp: Outcome | Relaxation, vehicles: int) -> bool:
@@ -129,8 +135,7 @@ def close_gap(problem: RoutingProblem, context: Context) -> None:
         before = board.bound, board.cost
         is_near = board.bound >= (1 - _NEAR) * board.cost
         limit = limits.between(board.bound, board.cost, near if is_near else 0.5)
-        if _is_refuted(problem, limit, context):
-            board.raise_bound(limits.above(limit))
+        refute(problem, limit, context)
         if (board.bound, board.cost) == before:
             if not is_near or near >= 0.1:
                 return
@@ -138,10 +143,23 @@ def close_gap(problem: RoutingProblem, context: Context) -> None:
             near = max(10 * near, 1e-4)
 
 
+def refute(problem: RoutingProblem, limit: float, context: Context) -> None:
+    """Raise the bound above a limit, or else find a plan that keeps it."""
+    ledger = context.ledger and context.ledger.for_trial(limit)
+    if _is_refuted(problem, limit, replace(context, ledger=ledger)):
+        _raise_bound(context, Limits(problem.whole_costs).above(limit), ledger)
+
+
+def _raise_bound(context: Context, bound: float, trial: Ledger | None) -> None:
+    if context.ledger and trial:
+        context.ledger.adopt(trial, bound)
+    context.board.raise_bound(bound)
+
+
 def _is_refuted(problem: RoutingProblem, limit: float, context: Context) -> bool:
     """Whether it is proved that k routes cannot keep the limit. Any that do go on the board."""
     fewest, clock = problem.within(limit), context.clock.within()
-    if fewest.obstacle():
+    if fewest.obstacle() and not context.certifies:
         return True
 
     def stop_if_settled(_: object = None) -> None:
@@ -156,6 +174,7 @@ def _is_refuted(problem: RoutingProblem, limit: float, context: Context) -> bool
 
     trial = _Trial(fewest, problem.rules.most_routes, stop_if_settled)
     own = replace(context.about(fewest, clock), board=trial, watch=stop_if_settled, search=search)
+    own = replace(own, ledger=context.ledger)
     close = RouteFormulation().relax(fewest, own).close
     if close and not clock.expired:
         close(own)

@@ -20,10 +20,13 @@ def check_instance(result: Result, problem: Problem | None) -> Finding:
     return Finding("problem", "checked", "the result answers the one given")
 
 
-def check_claims(result: Result, proved: float) -> Iterator[Finding]:
+def check_bound(result: Result, proved: float) -> Iterator[Finding]:
     """`proved` is the bound, as a cost, that has been derived again."""
     if result.bound is not None:
         yield _check_bound(result, result.problem.sign * result.bound, proved)
+
+
+def check_claims(result: Result) -> Iterator[Finding]:
     if fault := _status_fault(result):
         yield Finding("status", "failed", fault)
     else:
@@ -51,7 +54,7 @@ def _check_bound(result: Result, bound: float, proved: float) -> Finding:
     if result.settings.get("goal") != "best":
         return Finding("bound", "failed", f"{stated} passes the root bound, with no branching")
     return Finding(
-        "bound", "not checked", f"{stated} needs the branching tree, which is not stored"
+        "bound", "not checked", f"{stated} needs the branching tree, which only a proof file holds"
     )
 
 

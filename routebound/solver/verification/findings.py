@@ -7,6 +7,8 @@ from routebound.base.tolerances import GAP
 
 LATER_BOUND = "bound on"
 """Begins the subject of a finding about an objective after the first."""
+CLOSE = 1e-6
+"""A fractional bound counts as certified within this share."""
 _MAIN = ("bound", "infeasibility")
 
 
@@ -25,6 +27,8 @@ class Verification:
     """Of the plan, if that passed."""
     bound: float | None
     """The bound that this verification proved. Branching may have proved a better one."""
+    certified_bound: float | None = None
+    """The same, if the checker derived it from a proof file."""
 
     @property
     def passed(self) -> bool:
@@ -35,28 +39,39 @@ class Verification:
 
     def __str__(self) -> str:
         lines = [f"{outcome:<11}  {subject}: {text}" for subject, outcome, text in self.findings]
+        if self.certified_bound is not None:
+            lines += ["", f"certified_bound: {self.certified_bound:.15g}"]
         return "\n".join([*lines, "", self._verdict()])
 
     def _verdict(self) -> str:
         if not self.passed:
             return "FAILED: do not rely on this result."
-        open_claims = [f.subject for f in self.findings if f.outcome == "not checked"]
-        trusted = "".join(
-            f" The result's {s} is taken on trust." for s in open_claims if s.startswith(_MAIN)
-        )
-        return f"Passed.{self._proved()}{trusted}"
+        main = [f for f in self.findings if f.subject.startswith(_MAIN)]
+        if trusted := [f.subject for f in main if f.outcome == "not checked"]:
+            lack = f"there is no certificate for the result's {' and '.join(trusted)}"
+            return f"No check failed, but {lack}: that is taken on trust.{self._proved(main)}"
+        return f"Passed.{self._proved(main)}"
 
-    def _proved(self) -> str:
-        if self.bound is None:
-            return ""
-        if self.objective is None:
-            return f" Proved here: no plan can beat {self.bound:.10g}."
-        if agree(self.objective, self.bound):
-            has_later = any(finding.subject.startswith(LATER_BOUND) for finding in self.findings)
-            scope = " in its first objective" * has_later
-            return f" Proved here: the plan of {self.objective:.10g} is optimal{scope}."
-        plan = f"a plan of {self.objective:.10g} exists"
-        return f" Proved here: {plan}, and none can beat {self.bound:.10g}."
+    def _proved(self, main: list[Finding]) -> str:
+        """A bound of 0 says nothing, unless that is all that was claimed."""
+        first, *later = [f.outcome == "checked" for f in sorted(main, key=_is_later)] or [False]
+        objective, bound = self.objective, self.bound if first or self.bound else None
+        if first and any(f.subject == "infeasibility" for f in main):
+            return " Proved here: no plan exists."
+        if objective is None:
+            return "" if bound is None else f" Proved here: no plan can beat {bound:.10g}."
+        if bound is None:
+            return f" Proved here: a plan of {objective:.10g} exists."
+        is_close = self.certified_bound is not None and abs(objective - bound) <= CLOSE * abs(bound)
+        if agree(objective, bound) or is_close:
+            scope = " in its first objective" * bool(later)
+            scope += "" if agree(objective, bound) else f", within {CLOSE:g} of itself"
+            return f" Proved here: the plan of {objective:.10g} is optimal{scope}."
+        return f" Proved here: a plan of {objective:.10g} exists, and none can beat {bound:.10g}."
+
+
+def _is_later(finding: Finding) -> bool:
+    return finding.subject.startswith(LATER_BOUND)
 
 
 def agree(first: float, second: float, round_off: float = 0.0) -> bool:

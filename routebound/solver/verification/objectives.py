@@ -41,5 +41,5 @@ def _check_later(stated: ObjectiveRecord, value: float) -> Iterator[Finding]:
     elif bound <= 0:
         yield Finding(subject, "checked", f"{bound:.10g} needs no proof")
     else:
-        why = "only the first objective's proof is stored"
+        why = "a result holds only the first objective's duals"
         yield Finding(subject, "not checked", f"{bound:.10g} is not derived again: {why}")

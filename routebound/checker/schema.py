@@ -1,0 +1,162 @@
+"""What a proof file holds. Node k is the k-th stop, from 1, and node 0 a route's two ends."""
+
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, StrictBool
+
+from routebound.checker.numbers import INFINITY
+
+
+def _number(value: Any) -> Decimal:
+    if type(value) not in (int, Decimal) or abs((value := Decimal(value)).adjusted()) > 400:
+        raise ValueError("it should be a number")
+    return value
+
+
+def _amount(value: Any) -> Decimal:
+    if (value := _number(value)) < 0:
+        raise ValueError("it should not be negative")
+    return value
+
+
+Number = Annotated[Decimal, PlainValidator(_number)]
+Amount = Annotated[Decimal, PlainValidator(_amount)]
+Limit = Annotated[Decimal, PlainValidator(lambda own: INFINITY if own is None else _number(own))]
+Size = Annotated[Decimal, PlainValidator(lambda own: INFINITY if own is None else _amount(own))]
+Whole = Annotated[int, Field(strict=True, gt=-(2**62), lt=2**62)]
+Index = Annotated[int, Field(strict=True, ge=0, lt=2**31)]
+Client = Annotated[int, Field(strict=True, ge=1, lt=2**31)]
+
+
+class _Model(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Stop(_Model):
+    place: Index
+    service: Amount
+    opens: Number
+    closes: Limit
+    ready: Number
+    optional: StrictBool
+    delivered: tuple[Amount, ...]
+    picked_up: tuple[Amount, ...]
+
+
+class Fleet(_Model):
+    count: Index
+    start: Index
+    end: Index | None
+    times: Index
+    distances: Index
+    serves: tuple[Client, ...]
+    earliest: Number
+    latest: Limit
+    capacities: tuple[Size, ...]
+    max_duration: Limit
+    max_distance: Size
+    max_stops: Size
+    rides: tuple[Limit, ...]
+    reloads: tuple[tuple[Index, Amount], ...]
+
+
+class Sum(_Model):
+    kind: Literal["sum"]
+    constant: Number
+    per_route: Number
+    per_travel: Amount
+    tariffs: tuple[tuple[Number, Amount, Amount], ...]
+    per_visit: tuple[Number, ...]
+    if_last: tuple[Number, ...]
+    penalty: tuple[Amount, ...]
+    waiting: tuple[Amount, ...]
+    """By node."""
+    since_departure: StrictBool
+
+
+class Vehicles(_Model):
+    kind: Literal["vehicles"]
+
+
+class Worst(_Model):
+    kind: Literal["duration", "regret", "factor"]
+    direct: tuple[tuple[Size, ...], ...]
+
+
+class Question(_Model):
+    matrices: list[list[list[Size]]]
+    distance_scale: Amount
+    stops: tuple[Stop, ...]
+    pairs: tuple[tuple[Client, Client], ...]
+    fleets: tuple[Fleet, ...] = Field(min_length=1)
+    vehicles: Index
+    leaves_late: StrictBool
+    objectives: tuple[Annotated[Sum | Vehicles | Worst, Field(discriminator="kind")], ...]
+
+
+class Capacity(_Model):
+    kind: Literal["capacity"]
+    members: frozenset[Client]
+    load: Index
+    picked_up: StrictBool
+    unit: Index
+
+
+class Tally(_Model):
+    kind: Literal["tally"]
+    members: tuple[Client, ...]
+    numerators: tuple[Client, ...]
+    denominator: Annotated[int, Field(strict=True, ge=2, le=64)]
+    memory: frozenset[Index] | None
+    links: tuple[tuple[Index, Index], ...]
+
+
+class Crossing(_Model):
+    kind: Literal["crossing"]
+    tails: frozenset[Index]
+    heads: frozenset[Index]
+    fleet: Index | None
+
+
+class Start(_Model):
+    kind: Literal["start"]
+
+
+class Side(_Model):
+    kind: Literal["side"]
+    count: Annotated[Crossing | Tally, Field(discriminator="kind")]
+    pivot: Index
+    above: StrictBool
+
+
+class Case(_Model):
+    kind: Literal["case"]
+    after: Index
+    side: Index
+
+
+class Step(_Model):
+    kind: Literal["step"]
+    after: Index
+    weights: tuple[Amount, ...]
+    prizes: tuple[Whole, ...]
+    rows: tuple[tuple[Index, Whole], ...] = Field(max_length=10_000)
+    floors: tuple[Whole, ...]
+    then: tuple[Literal["keep", "narrow", "list"], ...]
+    neighbours: tuple[tuple[Client, ...], ...]
+
+
+class Claim(_Model):
+    start: Index
+    limits: tuple[Number, ...]
+    bound: Limit
+
+
+class End(_Model):
+    kind: Literal["end"]
+    claims: tuple[Claim, ...] = Field(max_length=64)
+    note: str | None
+
+
+Record = Annotated[Start | Capacity | Tally | Side | Case | Step | End, Field(discriminator="kind")]

@@ -1,0 +1,1 @@
+"""What outlasts a solve or leaves its machine: proofs, checkpoints, and nodes for a cluster."""
