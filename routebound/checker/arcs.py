@@ -14,13 +14,18 @@ class Arcs(NamedTuple):
 
     tails: Ints
     heads: Ints
-    reloads: Bools
+    ways: Ints
+    """0 for the direct arc, and else the place's position, from 1."""
     travel: Exact
     distance: Exact
     time: Exact
     """From the beginning of one service to that of the next, without waiting."""
     last_leg: Exact
     """The travel since the reload, or all of it."""
+
+    @property
+    def reloads(self) -> Bools:
+        return self.ways > 0
 
 
 def by_node(question: Question, key: str, at_ends: Decimal = ZERO) -> Exact:
@@ -42,10 +47,10 @@ def arcs_of(question: Question, fleet: Fleet) -> Arcs:
     exists &= ~np.eye(len(places), dtype=bool)
     exists[1:, 0] = exists[1:, :, 0] = False
     at = ways, tails, heads = np.nonzero(exists)
-    stays = exact([ZERO, *(stay for _, stay in fleet.reloads)])
+    stays = exact([ZERO, *(own.stay for own in fleet.reloads)])
     time = by_node(question, "service")[tails] + travel[at] + stays[ways]
     distance = distance[at] * question.distance_scale
-    return Arcs(tails, heads, ways > 0, travel[at], distance, time, last_leg[at])
+    return Arcs(tails, heads, ways, travel[at], distance, time, last_leg[at])
 
 
 def _legs(matrix: Exact, fleet: Fleet, places: list[int]) -> tuple[Exact, Exact]:
@@ -53,7 +58,7 @@ def _legs(matrix: Exact, fleet: Fleet, places: list[int]) -> tuple[Exact, Exact]
     direct = matrix[np.ix_(places, places)]
     direct[:, 0] = ZERO if fleet.end is None else matrix[places, fleet.end]
     wholes, lasts = [direct], [direct]
-    for place, _ in fleet.reloads:
+    for place in (own.place for own in fleet.reloads):
         lasts.append(np.tile(matrix[place, places], (len(places), 1)))
         wholes.append(matrix[places, place][:, None] + lasts[-1])
     return np.stack(wholes), np.stack(lasts)

@@ -62,14 +62,13 @@ class _Tree:
             question.objectives[len(claim.limits)],
             "a case has no step that closes it",
         )
-        places = decimals(space.costs[-1] for space in self.spaces)
+        places = decimals([exact([claim.bound]), *(space.costs[-1] for space in self.spaces)])
         if isinstance(objective, Sum):
             places = max(places, decimals([exact([objective.constant, *objective.penalty])]))
             if any(objective.waiting):
                 times = decimals(space.arcs.time for space in self.spaces)
                 places = max(places, times + decimals([exact(objective.waiting)]))
         self._grain = Decimal(1).scaleb(-places)
-        """Each plan's cost, as it is counted here, is a multiple of this."""
         is_plain = isinstance(objective, Worst) or claim.bound == INFINITY
         self.target = claim.bound if is_plain else self._rounded_up(Fraction(claim.bound))
 
@@ -152,7 +151,7 @@ class _Tree:
             if isinstance(side := self._records[row], Side) and side not in cases:
                 raise Flaw("it uses a row that does not hold there")
         rows = [(self._row(row), multiplier) for row, multiplier in step.rows if multiplier]
-        return Multipliers(self._question, self._claim, step, rows)
+        return Multipliers(self._question, self._claim, step, rows, self._grain)
 
     def _proved(self, step: Multipliers, floors: list[int]) -> Decimal:
         value, weight = step.value(floors), step.step.weights[-1]

@@ -52,7 +52,7 @@ class _Ruler:
     def allowed(self, limits: Exact, since: Decimal = ZERO) -> Ints:
         """With their tolerance, to the nearest unit. A chain of whole amounts meets two limits at
         most, and so cannot pass them by the less than one unit that this takes away."""
-        loose = [own + tolerance(since + own) if own.is_finite() else own for own in limits]
+        loose = [own + tolerance(since + own) for own in limits]
         return down(np.maximum(exact(loose) * self._scale + Decimal("0.5"), -BIG), BIG)
 
     def under(self, limits: Exact) -> Ints:
@@ -102,7 +102,7 @@ def moves_of(question: Question, claim: Claim, position: int, arcs: Arcs) -> Int
         if isinstance(objective, Sum) and any(objective.waiting[1:]):
             weights = exact([ZERO, *objective.waiting[1:]])
             _add_sum(moves, weights[arcs.heads], weights.sum())
-    _add_times(moves, question, fleet, *_spans(question, claim, position))
+    _add_times(moves, question, fleet, *spans_of(question, claim, position))
     loads = [
         (delivered, picked_up, capacity)
         for load, capacity in enumerate(fleet.capacities)
@@ -134,15 +134,16 @@ def _add_load(
     if not back.any():  # counted twice, so that a node is halfway through its own delivery
         moves.amount(moves.by_trip(out[tails] + out[heads]), out, 2 * most - out)
         return
+    change = back.copy()
     for first, second in question.pairs:
-        back[second] = -back[first]
-    on_board = moves.amount(moves.by_trip(back[heads]), back.clip(0), most)
+        change[second] -= back[first]
+    on_board = moves.amount(moves.by_trip(change[heads]), back, most)
     if out.any():  # the most that the trip has had on board, were it to end here
         peak = moves.amount(moves.by_trip(out[heads]), np.maximum(out, back), most)
-        moves.put(peak, on_board, moves.by_trip(back[heads]))
+        moves.put(peak, on_board, moves.by_trip(change[heads]))
 
 
-def _spans(question: Question, claim: Claim, position: int) -> tuple[Exact, Exact]:
+def spans_of(question: Question, claim: Claim, position: int) -> tuple[Exact, Exact]:
     """By node: the longest ride, and one that would be too long. Node 0 has the duration."""
     fleet = question.fleets[position]
     longest = exact([fleet.max_duration, *fleet.rides])

@@ -50,4 +50,5 @@ def decimals(arrays: Iterable[Exact]) -> int:
 
 def tolerance(limit: Decimal) -> Decimal:
     """By how much a plan may pass a limit."""
+    limit = limit if limit.is_finite() else ZERO
     return max(min(abs(limit), Decimal(1000)).scaleb(-9), abs(limit).scaleb(-12))

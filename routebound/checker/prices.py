@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -40,6 +41,8 @@ class Multipliers:
     claim: Claim
     step: Step
     rows: list[tuple[Row, int]]
+    grain: Decimal
+    """Each plan's cost, as it is counted here, is a multiple of this."""
 
     def __post_init__(self) -> None:
         question, step = self.question, self.step
@@ -109,6 +112,12 @@ class Multipliers:
         wholes = np.array([tally.whole for tally, _ in tallies], dtype=np.uint8)
         charges = np.array([-multiplier for _, multiplier in tallies], dtype=np.int64)
         return Prices(of_arcs, *self._waiting(arcs), parts, remembered, wholes, charges)
+
+    def surcharge(self, by_objective: list[Decimal]) -> int:
+        """The price of what a route costs beyond its arcs."""
+        *earlier, own = by_objective
+        amounts = *earlier, math.floor(Fraction(own) / Fraction(self.grain)) * self.grain
+        return math.floor(sum(w * own for w, own in zip(self.step.weights, amounts, strict=True)))
 
     def _waiting(self, arcs: Arcs) -> tuple[Ints, Ints]:
         for weight, own in zip(self.step.weights, self.question.objectives, strict=False):

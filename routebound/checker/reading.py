@@ -141,7 +141,10 @@ def _check_question(question: Question) -> None:
     ]
     indices = [
         (places, [stop.place for stop in stops]),
-        (places, [at for f in fleets for at in (f.start, f.end or 0, *dict(f.reloads))]),
+        (
+            places,
+            [at for f in fleets for at in (f.start, f.end or 0, *(r.place for r in f.reloads))],
+        ),
         (len(matrices), [at for fleet in fleets for at in (fleet.times, fleet.distances)]),
         (1 + len(stops), [*paired, *chain(*(fleet.serves for fleet in fleets))]),
     ]

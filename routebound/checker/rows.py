@@ -71,7 +71,7 @@ def loads_to_carry(question: Question, load: int, picked_up: bool) -> Exact:
         raise Flaw("a cut is for no load")
     amounts = loads_of(question, load)[picked_up]
     amounts[[node for node, stop in enumerate(question.stops, start=1) if stop.optional]] *= 0
-    amounts[[node for pair in question.pairs for node in pair if picked_up]] *= 0
+    amounts[[first for first, _ in question.pairs if picked_up]] *= 0
     return amounts
 
 

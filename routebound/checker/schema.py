@@ -27,6 +27,8 @@ Size = Annotated[Decimal, PlainValidator(lambda own: INFINITY if own is None els
 Whole = Annotated[int, Field(strict=True, gt=-(2**62), lt=2**62)]
 Index = Annotated[int, Field(strict=True, ge=0, lt=2**31)]
 Client = Annotated[int, Field(strict=True, ge=1, lt=2**31)]
+Window = tuple[Number, Limit]
+Windows = Annotated[tuple[Window, ...], Field(min_length=1)]
 
 
 class _Model(BaseModel):
@@ -36,12 +38,32 @@ class _Model(BaseModel):
 class Stop(_Model):
     place: Index
     service: Amount
-    opens: Number
-    closes: Limit
+    windows: Windows
     ready: Number
     optional: StrictBool
     delivered: tuple[Amount, ...]
     picked_up: tuple[Amount, ...]
+
+    @property
+    def opens(self) -> Decimal:
+        return min(opens for opens, _ in self.windows)
+
+    @property
+    def closes(self) -> Decimal:
+        return max(closes for _, closes in self.windows)
+
+
+class Reload(_Model):
+    place: Index
+    stay: Amount
+    windows: Windows
+
+
+class Break(_Model):
+    duration: Amount
+    window: Window
+    leave_after: Number
+    finish_by: Number
 
 
 class Fleet(_Model):
@@ -58,7 +80,8 @@ class Fleet(_Model):
     max_distance: Size
     max_stops: Size
     rides: tuple[Limit, ...]
-    reloads: tuple[tuple[Index, Amount], ...]
+    reloads: tuple[Reload, ...]
+    breaks: tuple[Break, ...]
 
 
 class Sum(_Model):

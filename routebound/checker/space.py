@@ -12,6 +12,7 @@ from routebound.checker.limits import NEVER, moves_of
 from routebound.checker.numbers import BIG, Exact, Flaw, Ints
 from routebound.checker.prices import ONE, Multipliers, Prices
 from routebound.checker.schema import Claim, Question
+from routebound.checker.timetables import Timetables
 
 _ROOMS = ((1 << 16, 1 << 10), (1 << 20, 1 << 13), (1 << 23, 1 << 16))
 """For labels, in all and at one node. A search that outgrows one is repeated in the next."""
@@ -26,6 +27,7 @@ class Space:
     arcs: Arcs
     costs: list[Exact]
     moves: Ints
+    timetables: Timetables
     sieves: tuple[tuple[Multipliers, int], ...] = ()
     """Earlier steps, each with the threshold that a route's price had to be below."""
     routes: Ints | None = None
@@ -36,7 +38,14 @@ class Space:
         arcs = arcs_of(question, question.fleets[fleet])
         objectives = question.objectives[: 1 + len(claim.limits)]
         costs = [costs_of(question, objective, fleet, arcs) for objective in objectives]
-        whole = cls(question, fleet, arcs, costs, moves_of(question, claim, fleet, arcs))
+        whole = cls(
+            question,
+            fleet,
+            arcs,
+            costs,
+            moves_of(question, claim, fleet, arcs),
+            Timetables(question, claim, fleet),
+        )
         return whole._only(whole.moves[:, 0, 0] <= 0, whole.moves)
 
     def examined(
@@ -51,7 +60,23 @@ class Space:
         found = self._priced(prices, routes)
         if then == "list" or (then == "narrow" and self.routes is not None):
             space = replace(self, routes=self._chosen(routes, found < threshold))
-        return int(found.min(initial=floor)), space
+        return self._least(step, routes, found, floor), space
+
+    def _least(self, step: Multipliers, routes: Ints, prices: Ints, floor: int) -> int:
+        """A route that seems to be below the floor is judged as a whole."""
+        below = np.flatnonzero(prices < floor)
+        ends = (
+            np.append(0, 1 + np.flatnonzero(self.arcs.tails[routes] == 0)) if len(below) else below
+        )
+        for at in below[np.argsort(prices[below])].tolist():
+            if prices[at] < floor:
+                arcs = routes[ends[at] : ends[at + 1]][::-1]
+                calls = zip(
+                    self.arcs.heads[arcs].tolist(), self.arcs.ways[arcs].tolist(), strict=True
+                )
+                ways = map(step.surcharge, self.timetables.surcharges(tuple(calls)))
+                floor = min([floor, *(int(prices[at]) + own for own in ways)])
+        return floor
 
     def _searched(
         self, step: Multipliers, prices: Prices, floor: int, threshold: int, then: str

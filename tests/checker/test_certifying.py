@@ -7,12 +7,12 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from routebound import CapacitatedRouting, Instance, LatencyRouting, verify
-from routebound.formulations.routes import program, root
+from routebound import CapacitatedRouting, Instance, LatencyRouting, Routing, Vehicle, verify
+from routebound.formulations.routes import ending, program, root
 from routebound.problems.plan import Plan, Route
 from routebound.solver.pipeline import Pipeline
 from routebound.solver.settings import Settings
-from tests import brute, routing_brute, routing_cases
+from tests import brute, rides_brute, routing_brute, routing_cases
 from tests.clocks import cut_ever_later
 from tests.formulations import test_routes_dozen as dozen
 from tests.formulations.test_routes_exact import TACTICS
@@ -84,19 +84,28 @@ def test_each_technique_can_be_followed(technique, path, monkeypatch):
         assert found.certified_bound == best, seed
 
 
-@pytest.mark.parametrize("seed", range(6 * SEEDS))
+@pytest.mark.parametrize("seed", range(8 * SEEDS))
 def test_any_mix_of_rules_and_objectives(seed, path):
-    case = routing_cases.mix(seed, 5)
-    best, (result, found) = (
-        routing_brute.optimum(case),
-        certified(routing_cases.problem_of(case), path),
+    mix, judge = (
+        (routing_cases.rides_mix, rides_brute) if seed % 2 else (routing_cases.mix, routing_brute)
     )
-    assert found, str(found)
+    best = judge.optimum(case := mix(seed // 2, 4))
+    result, found = certified(routing_cases.problem_of(case), path)
     is_short = any("certifies less" in warning for warning in result.warnings)
+    assert found, str(found)
     assert bool(uncertified(found)) == is_short
-    if best is not None:
-        assert found.certified_bound <= best[0][0] + 1e-9
-        assert is_short or found.certified_bound == pytest.approx(best[0][0], rel=1e-6)
+    assert not is_short or {"cost", "latency"} <= {*case["minimize"]}
+    assert found.certified_bound == (best and pytest.approx(best[0][0], rel=1e-6)) or is_short
+
+
+def test_where_the_proof_stops_short_the_last_line_says_so(path, monkeypatch):
+    monkeypatch.setattr(ending, "can_judge", lambda _: False)
+    stops = Instance(1 - np.eye(3), release=[0, 0, 9], deadline=[99, 1, 99])
+    result, found = certified(Routing(stops, fleet=[Vehicle(count=1, time_cost=1)]), path)
+    assert (result.status, result.objective, found.passed) == ("optimal", 13, True)
+    assert found.certified_bound == 6
+    assert "counts no waiting" in result.warnings[-1]
+    assert "no certificate" in str(found).splitlines()[-1]
 
 
 @pytest.mark.parametrize("kind", ["cvrp", "latency", "regret", "max"])

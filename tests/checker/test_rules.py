@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import os
 from decimal import Decimal, localcontext
 
 import numpy as np
@@ -29,7 +30,7 @@ def problem_for(seed):
 
 
 def listed_by_the_checker(problem, fleet):
-    """By each route's clients and whether it reloads before each: its least price."""
+    """By each route's calls: its price, and that with its least surcharge if it can be driven."""
     question = schema.Question(**json.loads(question_of(problem), parse_float=Decimal))
     claim, fleets = schema.Claim(start=0, limits=(), bound=None), len(question.fleets)
     step = schema.Step(
@@ -43,18 +44,16 @@ def listed_by_the_checker(problem, fleet):
         neighbours=[[*range(1, 9)]] * 8,
     )
     with localcontext(EXACTLY):
-        multipliers = Multipliers(question, claim, step, [])
+        multipliers = Multipliers(question, claim, step, [], Decimal("1e-9"))
         _, space = Space.of(question, claim, fleet).examined(multipliers, -ONE, 2 * ONE, "list")
         prices = space._priced(multipliers.prices(fleet, space.arcs, space.costs), space.routes)
-    ends, found = np.flatnonzero(space.arcs.tails[space.routes] == 0), {}
-    for arcs, price in zip(np.split(space.routes, ends + 1), prices.tolist(), strict=False):
-        calls = zip(
-            space.arcs.heads[arcs[:0:-1]].tolist(),
-            space.arcs.reloads[arcs[:0:-1]].tolist(),
-            strict=True,
-        )
-        found[key] = min(found.get(key := tuple(calls), price), price)
-    return found
+        ends, listed, judged = np.flatnonzero(space.arcs.tails[space.routes] == 0), {}, {}
+        for arcs, price in zip(np.split(space.routes, ends + 1), prices.tolist(), strict=False):
+            nodes, ways = (own[arcs[::-1]].tolist() for own in (space.arcs.heads, space.arcs.ways))
+            listed[calls := tuple(zip(nodes, ways, strict=True))] = price
+            if surcharges := space.timetables.surcharges(calls):
+                judged[calls] = price + min(map(multipliers.surcharge, surcharges))
+    return listed, judged
 
 
 def allowed_by_the_evaluator(rules, fleet):
@@ -65,20 +64,20 @@ def allowed_by_the_evaluator(rules, fleet):
                 calls = zip(ways, rules.clients[np.array(order) - 1].tolist(), strict=True)
                 stops = tuple(at for at in itertools.chain(*calls) if at is not None)
                 if not any(route_faults(rules, schedule := drive(rules, Route(fleet, stops)))):
-                    key = tuple(zip(order, (way is not None for way in ways), strict=True))
-                    found[key] = min(found.get(key, np.inf), route_cost(rules, schedule))
+                    key = *zip(order, map(places.index, ways), strict=True), (0, 0)
+                    found[key] = SCALE * route_cost(rules, schedule)
     return found
 
 
-@pytest.mark.parametrize("seed", range(90))
-def test_it_has_every_true_route_and_unless_a_rule_is_relaxed_no_other(seed):
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RULE_SEEDS", "120"))))
+def test_it_allows_just_the_true_routes_at_their_true_costs(seed):
     problem = problem_for(seed)
     rules, fleet = problem.rules, seed % len(problem.rules.fleets)
-    listed, allowed = listed_by_the_checker(problem, fleet), allowed_by_the_evaluator(rules, fleet)
-    assert listed.keys() >= allowed.keys()
-    assert all(listed[key] <= SCALE * cost + 1e-3 for key, cost in allowed.items())
-    if not relaxed_rules(rules):
-        assert listed == pytest.approx({key: SCALE * cost for key, cost in allowed.items()}, abs=30)
+    listed, judged = listed_by_the_checker(problem, fleet)
+    allowed = allowed_by_the_evaluator(rules, fleet)
+    assert judged == pytest.approx(allowed, abs=30)
+    assert all(listed[key] <= judged[key] <= cost + 1e-3 for key, cost in allowed.items())
+    assert relaxed_rules(rules) or listed == judged
 
 
 def test_a_product_is_rounded_down_by_less_than_three():

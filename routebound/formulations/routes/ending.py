@@ -10,6 +10,7 @@ from routebound.engine.integer import solve_integer
 from routebound.engine.strong import Branching
 from routebound.formulations.contract import Context
 from routebound.formulations.routes.branching import constrains_order, is_fractional
+from routebound.formulations.routes.judging import Judge, can_judge
 from routebound.formulations.routes.leads import plan_in
 from routebound.formulations.routes.mending import Mending
 from routebound.formulations.routes.program import RouteProgram
@@ -21,13 +22,20 @@ many times may go to the MIP, since branching is weak there."""
 
 
 class Ending:
-    """`most` listed routes go to the MIP solver. A proof cannot follow that, and so has it only
-    where relaxed rules leave no other way."""
+    """`most` listed routes go to the MIP solver. A proof cannot follow that. So there the tree
+    goes on instead, with a judge for each list if rules are relaxed."""
 
     def __init__(self, program: RouteProgram, context: Context, most: int) -> None:
         self._program, self._model, self._most = program, program.routes, most
         self._board, self._context = context.board, context
-        self._mending = None if program.routes.is_exact else Mending(program.routes)
+        self._mender = None if program.routes.is_exact else Mending(program.routes)
+        self._is_judged = context.certifies and can_judge(program.routes)
+        for pricer in program.pricers if self._is_judged else ():
+            pricer.judge = Judge(program.routes, pricer.columns)
+
+    @property
+    def _mending(self) -> Mending | None:
+        return None if self._is_judged and math.isfinite(self._program.listed) else self._mender
 
     def by_mip(self, outcome: Outcome, solution: Solution, clock: Clock) -> Outcome | None:
         """None if there are too many routes."""

@@ -187,9 +187,9 @@ def duration(
     return Duration(span, opens, np.minimum(closes, horizon), horizon)
 
 
+def counts_time(costs: Costs) -> bool:
+    return costs.waiting is not None or any(own.per_duration for own in costs.tariffs or ())
+
+
 def _waiting_costs(rules: Rules) -> bool:
-    by_time = (
-        own.waiting is not None or any(tariff.per_duration for tariff in own.tariffs or ())
-        for own in sums_of(rules)
-    )
-    return rules.can_wait and any(by_time)
+    return rules.can_wait and any(map(counts_time, sums_of(rules)))

@@ -112,6 +112,13 @@ class RouteModel:
             None if any(route_faults(self.rules, schedule)) else self._column(self.rules, schedule)
         )
 
+    def sums(self, column: Column) -> Floats:
+        """What it adds to each of `limits.sums_of`."""
+        shares = (
+            np.asarray(column.values)[-len(self._cap_rows) :] if self._cap_rows else np.zeros(0)
+        )
+        return np.append(column.cost, shares * self._cap_units)
+
     def weights(self, duals: Duals) -> Floats:
         """What each of `limits.sums_of` is multiplied by in a reduced cost."""
         return np.append(duals.cost_weight, -duals.rows[self._cap_rows] / self._cap_units)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from routebound.base.arrays import Floats
 from routebound.base.clock import Clock
 from routebound.engine import Column, Duals, Priced
 from routebound.formulations.routes.families import Family, treats_alike
+from routebound.formulations.routes.judging import Judge
 from routebound.formulations.routes.limits import sums_of
 from routebound.formulations.routes.loads import Loads
 from routebound.formulations.routes.model import RouteModel
@@ -69,6 +71,8 @@ class FleetPricer:
         self.labeller = Labeller()
         self.loads = Loads(self.space.routes.network)
         self.family: Family | None = None
+        self.judge: Judge | None = None
+        """With one, a listed route counts as the evaluator sees it."""
         self.threads = 1
         """For the two directions of one search."""
         self.whole = self.space.routes
@@ -96,6 +100,10 @@ class FleetPricer:
         return priced
 
     def _price(self, duals: Duals, stage: int, clock: Clock) -> Priced:
+        if self.space.listed is not None and self.judge:
+            network = self.space.routes.network
+            paths = self.space.listed.below(network, self.prices(duals), 0.0).paths
+            return self.judge.priced(network, paths, duals, clock)
         if self.space.listed is not None:
             return self._inspect(self.space.listed, self.prices(duals), stage)
         stage = _EXACT if self.work < _CHEAP else stage
@@ -151,12 +159,19 @@ class FleetPricer:
         network, prices = self.space.routes.network, self.prices(duals)
         if (listed := self.space.listed) is not None:
             paths = listed.likely._replace(costs=cost_paths(network, prices, listed.likely))
-            return self.columns(cheapest(paths, most))
+            columns = self.columns(cheapest(paths, most))
+            return list(filter(None, map(self.as_listed, columns))) if self.judge else columns
         with clock.alarm() as stop, suppress(Unfinished):
             task = self._at_stage(self.task(prices, stop, threshold), _BEAMED)
             paths = self.loads.cheapest(self.labeller, task, 6 * most)
             return self.columns(varied(network, paths, most, 2 * paths.costs.max(initial=0.0)))
         return []
+
+    def as_listed(self, column: Column) -> Column | None:
+        """What a column is among listed routes. The very same object, if it is so already."""
+        if not self._model.is_simple(cast(Route, column.key)):
+            return None
+        return self.judge.true_column(column) if self.judge else column
 
     def columns(self, paths: Paths) -> list[Column]:
         return self._columns(paths, self.space.routes)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from routebound.formulations.routes.branching import constrains_order
 from routebound.formulations.routes.pricer import FleetPricer
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.tactics import Tactics
+from routebound.problems.plan import Route
 from routebound.separation.labelling.inspection import Listed
 from routebound.separation.labelling.listing import (
     Merging,
@@ -42,7 +44,7 @@ def reduce_routes(
     clock: Clock,
 ) -> Evidence:
     """Narrow the pricers' spaces, and take from the master what they have lost."""
-    master, is_simple = generation.master, program.routes.is_simple
+    master = generation.master
     priced = price(program, duals, FleetPricer.stages - 1, clock, generation.threads).priced
     evidence = Evidence.of(duals, priced)
     if not math.isfinite(threshold := cutoff - evidence.lagrangian(program)):
@@ -56,10 +58,9 @@ def reduce_routes(
     mapped(reduce, program.pricers, generation.threads)
     matrix = column_matrix(program, master.columns, duals.cuts)
     costs = costs_of(master.columns) - matrix.T @ np.append(duals.rows, duals.of_cuts)
-    listed = [pricer.space.listed is not None for pricer in program.pricers]
-    routes = (column.key for column in master.columns)
-    cyclic = [listed[route.fleet] and not is_simple(route) for route in routes]  # type: ignore[attr-defined, arg-type]
-    master.retire_columns((costs >= threshold) | np.array(cyclic, dtype=bool), clock)
+    owners = ((program.pricers[cast(Route, own.key).fleet], own) for own in master.columns)
+    is_lost = [p.space.listed is not None and p.as_listed(own) is not own for p, own in owners]
+    master.retire_columns((costs >= threshold) | np.array(is_lost, dtype=bool), clock)
     return evidence
 
 

@@ -128,8 +128,9 @@ class Replay:
         if fleet < 0 or not all(at >= 0 and (own.serves[at] or at in own.reloads) for at in stops):
             raise ValueError("a route has a stop that its fleet does not serve")
         space = spaces[fleet]
-        is_allowed = space.listed is None and space.neighbourhoods.allows(model.numbers(route))
-        return model.column(route) if is_allowed or model.is_simple(route) else None
+        if space.listed is not None:
+            return self._program.pricers[fleet].as_listed(model.column(route))
+        return model.column(route) if space.neighbourhoods.allows(model.numbers(route)) else None
 
     def _duals(self, pricing: Pricing) -> Duals:
         rows = self._model.rows_of(

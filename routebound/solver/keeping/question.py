@@ -30,7 +30,7 @@ def question_of(problem: RoutingProblem) -> bytes:
         "pairs": (1 + np.searchsorted(rules.clients, list(rules.pairs.items()))).tolist(),
         "fleets": [_fleet(rules, f, *own) for f, own in zip(rules.fleets, numbers, strict=True)],
         "vehicles": rules.most_routes,
-        "leaves_late": rules.free_departure,
+        "leaves_late": rules.may_leave_late,
         "objectives": [_objective(problem, costs) for costs in (rules.costs, *rules.then)],
     }
     return line_of(question)
@@ -47,8 +47,7 @@ def _stop(rules: Rules, client: int) -> dict[str, Any]:
     return {
         "place": client,
         "service": tidy(rules.service[client]),
-        "opens": tidy(rules.release[client]),
-        "closes": tidy(rules.deadline[client]),
+        "windows": listed(np.array(rules.windows_of(client))),
         "ready": 0 if rules.ready is None else tidy(rules.ready[client]),
         "optional": not rules.required[client],
         "delivered": [tidy(own[client]) for own in loads],
@@ -76,7 +75,25 @@ def _fleet(rules: Rules, fleet: Fleet, times: int, distances: int) -> dict[str, 
         "max_distance": tidy(fleet.max_distance),
         "max_stops": tidy(fleet.max_stops),
         "rides": listed(rides[rules.clients]),
-        "reloads": [[int(place), tidy(rules.stay_at(place))] for place in fleet.reloads],
+        "reloads": [
+            {
+                "place": int(at),
+                "stay": tidy(rules.stay_at(at)),
+                "windows": listed(np.array(rules.windows_of(at))),
+            }
+            for at in fleet.reloads
+        ],
+        "breaks": [
+            {
+                "duration": duration,
+                "window": window,
+                "leave_after": leave_after,
+                "finish_by": finish_by,
+            }
+            for duration, *window, leave_after, finish_by in (
+                map(tidy, own) for own in fleet.breaks
+            )
+        ],
     }
 
 
