@@ -7,6 +7,7 @@ import pytest
 
 import routebound
 from routebound import Result
+from tests.proofs import uncertified
 from tests.support import ROOT
 
 DATA = ROOT / "tests" / "data"
@@ -53,3 +54,24 @@ def test_an_experiment_folder_resumes_without_solving_again(tmp_path, folder):
     runs = routebound.run_experiment(copy / "experiment.toml", copy / "experiment").runs
     assert len(runs) == len(before) == 2
     assert {path: path.read_bytes() for path in (copy / "experiment").glob("run-*.json")} == before
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in DATA.glob("proof-1/*.proof")))
+def test_a_proof_certifies_its_result(name):
+    result = Result.load(DATA / f"proof-1/{name}.json")
+    found = routebound.verify(result, proof=DATA / f"proof-1/{name}.proof")
+    assert found
+    assert not uncertified(found)
+    assert found.certified_bound == (result.bound and pytest.approx(result.bound, rel=1e-6))
+
+
+@pytest.mark.parametrize("name", ["plain", "with-proof"])
+def test_a_checkpoint_goes_on_to_the_optimum(name, tmp_path):
+    stored, proof = Result.load(DATA / "proof-1/tree.json"), tmp_path / "plan.proof"
+    keys = {"checkpoint": shutil.copy(DATA / f"checkpoint-1/{name}.state", tmp_path), "threads": 1}
+    keys |= {"proof": proof} if name == "with-proof" else {}
+    at_once = routebound.solve(stored.problem, time_limit=1e-6, **keys)
+    assert 0.99 * stored.bound < at_once.bound < stored.bound <= at_once.objective
+    result = routebound.solve(stored.problem, **keys)
+    assert (result.status, result.bound) == ("optimal", stored.bound)
+    assert name == "plain" or routebound.verify(result, proof=proof).certified_bound == stored.bound

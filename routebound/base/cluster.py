@@ -5,6 +5,8 @@ from typing import Any
 from routebound.base.errors import InputError
 
 _CONNECTING = 10.0
+PATIENCE = 5.0
+"""Seconds to wait for an answer that needs no work."""
 
 
 def connect(address: str) -> Any:
@@ -25,6 +27,8 @@ def connect(address: str) -> Any:
 def threads_by_worker(client: Any) -> dict[str, int]:
     """Empty if the scheduler is gone."""
     try:
-        return dict(client.nthreads()) if client.status == "running" else {}
+        return (
+            dict(client.nthreads(callback_timeout=PATIENCE)) if client.status == "running" else {}
+        )
     except Exception:  # Dask reports a broken connection in many ways
         return {}

@@ -2,7 +2,7 @@
 
 docs/proof-format.md states the argument. Read the modules in this order: `schema` and `reading`
 for the file, `arcs` and `limits` for the rules, `rows` and `prices` for a step's multipliers,
-`labels` and `space` for its routes, and `cases` for the tree.
+`labels`, `search`, `timetables` and `space` for its routes, and `cases` for the tree.
 """
 
 from routebound.checker.cases import Verdict, check

@@ -16,12 +16,9 @@ def main(arguments: list[str]) -> int:
         print(f"error: {refusal}", file=sys.stderr)
         return 2
     for claim, verdict in zip(proof.end.claims, verdicts, strict=True):
-        print(f"objective {len(claim.limits) + 1}: no plan is below {verdict.bound}")
-        print(
-            f"  short of the claimed {claim.bound}: {verdict.flaw}"
-            if verdict.flaw
-            else "  as claimed"
-        )
+        among = f" that keeps the limits {', '.join(map(str, claim.limits))}" * bool(claim.limits)
+        print(f"objective {len(claim.limits) + 1}: no plan{among} is below {verdict.bound}")
+        print(f"  short of {claim.bound}: {verdict.flaw}" if verdict.flaw else "  as claimed")
     return int(any(verdict.flaw for verdict in verdicts))
 
 

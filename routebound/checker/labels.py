@@ -19,7 +19,7 @@ AMOUNT, PRICE, LEAST, LABEL = range(4)
 
 
 class Network(NamedTuple):
-    """The arcs as one direction sees them. Backwards, time and weight change places too."""
+    """The arcs as one direction sees them."""
 
     leaving: Ints
     """By node, into `order`."""
@@ -159,7 +159,14 @@ def _completes(net: Network, own: Labels, new: int, far: Labels, threshold: int)
 
 @kernel
 def label(
-    net: Network, own: Labels, far: Labels, reach: int, known: int, threshold: int, first: Ints
+    net: Network,
+    own: Labels,
+    far: Labels,
+    reach: int,
+    known: int,
+    threshold: int,
+    first: Ints,
+    stop: Bytes,
 ) -> bool:
     """Make all labels whose amount 1 is at most `reach`, from label 0. Returns whether they fit.
 
@@ -174,7 +181,7 @@ def label(
         old, count, node, price = count, count + 1, own.node[count], own.price[count]
         size = own.sizes[node]
         is_full = count == len(own.node) or size == own.fronts.shape[1]
-        if is_full or price < -ONE or len(waiting) > 4 * len(own.node):
+        if is_full or price < -ONE or len(waiting) > 4 * len(own.node) or stop[0]:
             return False
         least = min(price, own.fronts[node, size - 1, LEAST]) if size else price
         for column, value in enumerate((own.amounts[old, 1], price, least, old)):
@@ -192,7 +199,9 @@ def label(
 
 
 @kernel
-def spell_out(net: Network, own: Labels, far: Labels, threshold: int, found: Ints) -> int:
+def spell_out(
+    net: Network, own: Labels, far: Labels, threshold: int, found: Ints, stop: Bytes
+) -> int:
     """Write the arcs of every path below the threshold into `found`, depth first. Every node must
     be a neighbour of all. Returns how many arcs that makes, or -1 if it takes too long."""
     tried, depth, count = np.full(len(own.node), net.leaving[0]), 0, 0
@@ -202,6 +211,8 @@ def spell_out(net: Network, own: Labels, far: Labels, threshold: int, found: Int
             if depth < 0:
                 return count
             continue
+        if stop[0]:
+            break
         arc, tried[depth] = net.order[tried[depth]], tried[depth] + 1
         if _extend(net, own, depth, arc, depth + 1):
             if not _completes(net, own, depth + 1, far, threshold):

@@ -19,6 +19,7 @@ from routebound.checker.numbers import (
     ZERO,
     Exact,
     Ints,
+    afford,
     decimals,
     down,
     exact,
@@ -89,6 +90,7 @@ class _Moves:
         return np.where(self.arcs.reloads, NEVER, by_arc)
 
     def matrices(self) -> Ints:
+        afford(8 * len(self.arcs.tails) * self.count**2)
         moves = np.full((len(self.arcs.tails), self.count, self.count), NEVER)
         for target, source, by_arc in self._entries:
             moves[:, target, source] = np.maximum(moves[:, target, source], by_arc)

@@ -24,6 +24,12 @@ class Flaw(Exception):
     """A step proves nothing."""
 
 
+def afford(size: int) -> None:
+    """Before so many bytes are asked for."""
+    if size > 1 << 31:
+        raise Flaw("it would take too much memory")
+
+
 def exact(values: Any) -> Exact:
     return np.array(values, dtype=object)
 

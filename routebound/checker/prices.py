@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routebound.checker.arcs import Arcs
-from routebound.checker.numbers import INFINITY, ZERO, Exact, Flaw, Ints, down, most_for
+from routebound.checker.numbers import INFINITY, ZERO, Exact, Flaw, Ints, afford, down, most_for
 from routebound.checker.rows import ArcCount, Row, WholeCount, loads_to_carry, sizes_of
 from routebound.checker.schema import Claim, Question, Step, Sum, Vehicles, Worst
 
@@ -33,6 +33,11 @@ class Prices(NamedTuple):
     """[arc, tally]"""
     wholes: Bytes
     charges: Ints
+
+    @property
+    def backwards(self) -> "Prices":
+        """For a path that grows from a route's end, time and weight change places."""
+        return self._replace(time=self.weight, weight=self.time)
 
 
 @dataclass(frozen=True)
@@ -103,6 +108,7 @@ class Multipliers:
                     arcs
                 )
         tallies = [(row.counts, y) for row, y in self.rows if isinstance(row.counts, WholeCount)]
+        afford(len(arcs.tails) * len(tallies))
         parts = np.zeros((nodes, len(tallies)), dtype=np.uint8)
         remembered = np.ones((len(arcs.tails), len(tallies)), dtype=np.uint8)
         for at, (tally, _) in enumerate(tallies):

@@ -16,6 +16,10 @@ from routebound.cli.signals import hold_signals
 from routebound.cli.summary import summary
 
 _PLOTTED = (".png", ".svg", ".pdf", ".html", ".csv", ".geojson")
+_KEEPING_HELP = (
+    "--proof FILE writes a proof that verify can check. --checkpoint FILE saves the search, and "
+    "resumes it if the file exists. --scheduler ADDRESS spreads it over a Dask cluster."
+)
 
 
 def solve(
@@ -29,11 +33,7 @@ def solve(
     ] = None,
     quiet: Quiet = False,
 ) -> None:
-    """Plan routes, and prove how good they are.
-
-    --proof FILE writes a proof that `verify` can check. --checkpoint FILE saves the search, and
-    resumes it if the file exists. --scheduler ADDRESS spreads it over a Dask cluster.
-    """
+    """Plan routes, and prove how good they are."""
     from routebound.solver.api import solve_config
 
     config = config_from([source, *context.args], changes)
@@ -68,4 +68,4 @@ def solve(
     raise typer.Exit(exit_code(result))
 
 
-solve.__doc__ = f"{solve.__doc__}\n\n{KEYS_HELP}"
+solve.__doc__ = f"{solve.__doc__}\n\n{KEYS_HELP}\n\n{_KEEPING_HELP}"

@@ -108,10 +108,14 @@ class Pipeline:
         stage, journal, limits = self.first, self.first.journal, tuple[float, ...]()
         while isinstance(problem := stage.problem, RoutingProblem) and stage.board.plan:
             rules, plan = problem.rules, stage.board.plan
-            if self.clock.expired or not (rules.then or is_loose(problem)):
+            if not (rules.then or is_loose(problem)):
                 return
             rules = replace(rules, then=rules.then or (objectives.LENGTH,))
             following = problem.restated(objectives.after(rules, stage.board.cost))
+            is_capped = len(following.rules.caps) > len(rules.caps)
+            limits += (following.rules.caps[-1].most if is_capped else stage.board.cost,)
+            if self.clock.expired and not (self._keeper and self._keeper.has_saved(limits)):
+                return
             if not problem.rules.then:
                 with journal.stage("shortening"):
                     context = stage.context.about(following)
@@ -119,8 +123,6 @@ class Pipeline:
                     self._polished = context.board
                     polish(following, context)
                 return
-            is_capped = len(following.rules.caps) > len(rules.caps)
-            limits += (following.rules.caps[-1].most if is_capped else stage.board.cost,)
             with journal.stage(following.rules.costs.name):
                 stage = Stage(following, self.settings.replace(**_OWN_CHOICES), self.clock)
                 self._set_up(stage, limits)

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from routebound import InputError, Result, checker, solve, verify
-from routebound.checker import space
+from routebound import InputError, Result, Routing, checker, solve, verify
+from routebound.checker import search
 from routebound.formulations.routes import pricer
 from routebound.formulations.routes.networks import RouteNetwork
 from routebound.separation.labelling.inspection import Listed
@@ -128,8 +128,8 @@ def test_a_changed_proof_fails(change, honest, tmp_path):
 
 
 def test_no_change_of_any_number_certifies_more_than_the_optimum(honest, tmp_path, monkeypatch):
-    monkeypatch.setattr(space, "_MOST_LISTED", 1 << 16)
-    monkeypatch.setattr(space, "_ROOMS", space._ROOMS[:1])
+    monkeypatch.setattr(search, "_MOST_LISTED", 1 << 16)
+    monkeypatch.setattr(search, "_ROOMS", search._ROOMS[:1])
     (_, lines, best), chance, reached = honest, random.Random(0), 0
 
     def places(value):
@@ -177,6 +177,43 @@ def test_a_result_that_claims_more_than_its_proof_fails(tmp_path):
     found = verify(certified(problem, tmp_path / "whole")[0], proof=tmp_path / "root")
     assert not found
     assert found.certified_bound < best
+
+
+def test_a_later_claim_must_let_in_the_results_own_plan(tmp_path):
+    problem = Routing(scattered(6, 0).instance, capacity=40, minimize=["vehicles", "cost"])
+    result, found = certified(problem, path := tmp_path / "plan.proof")
+    assert found
+    (lines := lines_in(path))[-1]["claims"][1]["limits"][0] -= 1e-8
+    assert not verify(result, proof=write_lines(path, lines))
+
+
+def test_a_whole_bound_is_certified_to_its_last_unit(tmp_path):
+    stops = scattered(6, 0).instance
+    problem = Routing(replace(stops, distances=stops.distances * 10_000), capacity=40)
+    result, _ = certified(problem, path := tmp_path / "plan.proof")
+    (lines := lines_in(path))[-1]["claims"][0]["bound"] -= 1
+    found = verify(result, proof=write_lines(path, lines))
+    assert (found.passed, found.certified_bound) == (False, result.bound - 1)
+
+
+def test_a_step_without_end_keeps_to_the_time_limit(tmp_path):
+    problem = Routing(scattered(30, 0).instance, capacity=200)
+    result, _ = certified(problem, path := tmp_path / "plan.proof", goal="bound")
+    for step in of_kind(lines := lines_in(path), "step"):
+        step.update(prizes=[10_000] * 30, weights=[1], rows=[], floors=[0])
+        step.update(neighbours=[[*range(1, 31)]] * 30)
+    assert "time ran out" in str(verify(result, proof=write_lines(path, lines), time_limit=0.3))
+
+
+def test_a_tree_without_end_proves_nothing(honest, tmp_path):
+    lines = copy.deepcopy(honest[1])
+    *front, end = lines
+    first, (below, above) = len(front) - 2, (lines.index(s) - 2 for s in of_kind(lines, "side")[:2])
+    chain = [{"kind": "start"}]
+    for at in range(first, first + 12_000, 2):
+        chain += [{"kind": "case", "after": at, "side": side} for side in (below, above)]
+    end["claims"][0]["start"] = first
+    assert bound_of([*front, *chain, end], tmp_path / "deep") == -np.inf
 
 
 DAMAGES = {

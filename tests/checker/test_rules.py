@@ -45,7 +45,9 @@ def listed_by_the_checker(problem, fleet):
     )
     with localcontext(EXACTLY):
         multipliers = Multipliers(question, claim, step, [], Decimal("1e-9"))
-        _, space = Space.of(question, claim, fleet).examined(multipliers, -ONE, 2 * ONE, "list")
+        _, space = Space.of(question, claim, fleet).examined(
+            multipliers, -ONE, 3 * ONE, np.zeros(1, np.uint8)
+        )
         prices = space._priced(multipliers.prices(fleet, space.arcs, space.costs), space.routes)
         ends, listed, judged = np.flatnonzero(space.arcs.tails[space.routes] == 0), {}, {}
         for arcs, price in zip(np.split(space.routes, ends + 1), prices.tolist(), strict=False):

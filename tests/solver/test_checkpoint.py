@@ -13,6 +13,7 @@ import pytest
 
 from routebound import Coverage, InputError, LatencyRouting, solve, verify
 from routebound.formulations.routes.formulation import RESUMED
+from routebound.problems.plan import Plan, Route
 from routebound.solver.keeping import keeper
 from routebound.solver.pipeline import Pipeline
 from routebound.solver.settings import Settings
@@ -89,7 +90,11 @@ def test_every_objective_of_a_list_is_resumed(seed, path):
     last = in_pieces(problem, path, 30, 1.6, proof=proof)[-1]
     best = routing_brute.optimum(case)
     assert [own.value for own in last.objectives] == pytest.approx(best[0])
-    found = verify(last, proof=proof)
+    found, again = (
+        verify(last, proof=proof),
+        solve(problem, checkpoint=path, proof=proof, time_limit=1e-6),
+    )
+    assert (again.status, again.objectives) == ("optimal", last.objectives)
     assert found
     assert last.warnings or not uncertified(found)
 
@@ -101,6 +106,23 @@ def test_a_worst_case_goes_on_from_its_refuted_limits(path, monkeypatch):
     results = in_pieces(problem, path, 60, 1.3, proof=proof)
     assert len(results) > 2
     assert verify(results[-1], proof=proof).certified_bound == best
+
+
+def test_nodes_that_a_late_plan_has_closed_do_no_harm(path, monkeypatch):
+    problem = scattered(20, 11)
+    with monkeypatch.context() as patch:
+        by_the_tree(patch, LISTS)
+        best = solve(problem, checkpoint=path, threads=1).objective
+    assert solve(problem, checkpoint=path).bound == best
+
+
+def test_a_start_is_neither_overwritten_nor_too_odd_to_save(path):
+    problem, sol = scattered(6, 0), path.with_suffix(".sol")
+    solve(problem).save(sol)
+    with pytest.raises(InputError, match="overwrite"):
+        solve(problem, start=sol, proof=sol)
+    routes = (Route(np.int64(0), (*np.array(own.stops),)) for own in solve(problem).plan().routes)
+    assert not solve(problem, start=Plan((*routes,)), checkpoint=path).warnings
 
 
 def test_other_methods_keep_their_plan_and_bound(path):

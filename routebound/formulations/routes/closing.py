@@ -44,8 +44,14 @@ def close_gap(generation: Generation, bound: float, context: Context) -> None:
     explorer, ledger = RouteExplorer(generation, context, tactics_for(context)), context.ledger
     nodes = list(map(node_of, ledger.saved if ledger else ()))
     tree = Tree(context.board, context.clock, nodes or [Node(bound, bound, 0, explorer.state())])
+
+    def tickets() -> list[Ticket]:
+        nodes = tree.nodes()
+        context.board.copy()  # waits until a plan that has closed a node is known everywhere
+        return list(map(explorer.ticket, nodes))
+
     if ledger:
-        ledger.saved, ledger.tickets = (), lambda: list(map(explorer.ticket, tree.nodes()))
+        ledger.tickets, ledger.saved = tickets, ()
         if ledger.crew:
             ledger.crew(tree, explorer, context)
     tree.search(explorer)

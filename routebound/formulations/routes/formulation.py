@@ -50,7 +50,9 @@ class RouteFormulation(LinearFormulation):
 
     def relax(self, problem: RoutingProblem, context: Context) -> Relaxation:
         if context.ledger and (saved := context.ledger.saved):
-            return self._resumed(problem, context, min(ticket.bound for ticket in saved))
+            return self._resumed(
+                problem, context, min(context.board.cost, *(own.bound for own in saved))
+            )
         takes_any_way = context.goal == "best" and not context.certifies
         if takes_any_way and (easier := easier_than(problem.rules)):
             bound_by(easier, problem, context, self)

@@ -18,11 +18,9 @@ def certify_outright(
     """That no plan is below the problem's `least_cost`, or with an obstacle, that there is none."""
     own = replace(context.about(problem), ledger=ledger)
     if problem.is_worst_case:
-        least = own.board.rounded_up(problem.least_cost)
-        if has_obstacle or least > problem.worst(()):
-            refute(
-                problem, math.inf if has_obstacle else Limits(problem.whole_costs).below(least), own
-            )
+        least = math.inf if has_obstacle else own.board.rounded_up(problem.least_cost)
+        if least > problem.worst(()) and not ledger.refuted:
+            refute(problem, Limits(problem.whole_costs).below(least), own, ledger.apart())
         return
     ledger.write(Entry(new_name(), ledger.start, pricing=_unavoidable(problem)))
     if has_obstacle:

@@ -50,7 +50,7 @@ def ticket_of(program: RouteProgram, node: Node) -> Ticket:
         node.depth,
         mark.path,
         row and row.key,
-        tuple(column.key for column in columns),
+        tuple((int(f), tuple(map(int, stops))) for f, stops in (own.key for own in columns)),
         tuple(cut.key for cut in cuts),
         tuple(space.neighbourhoods.members for space, _ in mark.pricers),
         mark.centre and pricing_of(program.routes, mark.centre),

@@ -135,7 +135,7 @@ def close_gap(problem: RoutingProblem, context: Context) -> None:
         before = board.bound, board.cost
         is_near = board.bound >= (1 - _NEAR) * board.cost
         limit = limits.between(board.bound, board.cost, near if is_near else 0.5)
-        refute(problem, limit, context)
+        refute(problem, limit, context, context.ledger and context.ledger.for_trial(limit))
         if (board.bound, board.cost) == before:
             if not is_near or near >= 0.1:
                 return
@@ -143,9 +143,8 @@ def close_gap(problem: RoutingProblem, context: Context) -> None:
             near = max(10 * near, 1e-4)
 
 
-def refute(problem: RoutingProblem, limit: float, context: Context) -> None:
-    """Raise the bound above a limit, or else find a plan that keeps it."""
-    ledger = context.ledger and context.ledger.for_trial(limit)
+def refute(problem: RoutingProblem, limit: float, context: Context, ledger: Ledger | None) -> None:
+    """Raise the bound above a limit, or else find a plan that keeps it. `ledger` is its own."""
     if _is_refuted(problem, limit, replace(context, ledger=ledger)):
         _raise_bound(context, Limits(problem.whole_costs).above(limit), ledger)
 

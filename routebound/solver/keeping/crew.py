@@ -7,7 +7,7 @@ from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, NamedTuple, cast
 
-from routebound.base.cluster import connect, threads_by_worker
+from routebound.base.cluster import PATIENCE, connect, threads_by_worker
 from routebound.engine.tree import Node, Tree
 from routebound.formulations.contract import Context
 from routebound.formulations.ledger import Ledger, new_name
@@ -50,7 +50,7 @@ class Crew:
 
     def close(self) -> None:
         with suppress(Exception):  # Dask reports a broken connection in many ways
-            self.client.close()
+            self.client.close(timeout=PATIENCE)
 
 
 class _Flight(NamedTuple):
@@ -93,7 +93,9 @@ class _Shift:
         self._recall()
         with suppress(Exception):
             if self._crew.client.status == "running":
-                self._crew.client.run(end_job, self._name, on_error="ignore")
+                self._crew.client.run(
+                    end_job, self._name, on_error="ignore", callback_timeout=PATIENCE
+                )
 
     def _send(self, worker: str) -> None:
         def is_kept(node: Node) -> bool:
@@ -121,7 +123,7 @@ class _Shift:
             return
         node, worker = self._flying.pop(future)
         try:
-            reply: Reply | None = pickle.loads(future.result(timeout=10 * _ROLL_CALL))
+            reply: Reply | None = pickle.loads(future.result(timeout=PATIENCE))
         except Exception as error:
             return self._put_back(node, error)
         finally:

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple, cast
 
 from routebound.base.errors import InputError
@@ -11,6 +12,7 @@ from routebound.base.files import check_writable
 from routebound.checker import reading
 from routebound.formulations.ledger import Entry, Ledger
 from routebound.formulations.routes.limits import relaxed_rules
+from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.scoreboard import Scoreboard
 from routebound.solver.keeping import checkpoint
@@ -52,10 +54,13 @@ class Keeper:
             self._spool.close()
             raise
 
+    def has_saved(self, limits: tuple[float, ...]) -> bool:
+        return any(standing.limits == limits for standing in self._saved)
+
     def ledger_for(self, board: Scoreboard, limits: tuple[float, ...]) -> Ledger:
         """For the objective after those that have these limits. The board gets what was saved."""
         at = len(limits)
-        if self._saved[at:] and self._saved[at].limits != limits:
+        if not self.has_saved(limits):
             del self._saved[at:]
         given = partial(self._write, at), self._writer is not None, self._crew
         if self._saved[at:]:
@@ -162,8 +167,10 @@ class Keeper:
     def _warning(self, what: str) -> Iterator[None]:
         try:
             yield
-        except (InputError, OSError) as error:
-            self._warnings[f"the {what} was not written: {error}"] = None
+        except (Exception, KeyboardInterrupt) as error:  # the result matters more than its files
+            self._warnings[f"the {what} was not written: {str(error) or type(error).__name__}"] = (
+                None
+            )
 
 
 def _standing(work: _Work) -> Standing:
@@ -173,7 +180,11 @@ def _standing(work: _Work) -> Standing:
     search, tried = Search.of(ledger), trial and (trial[0], Search.of(trial[1]))
     ledger.release()
     board = board.copy()
-    return Standing(limits, board.plan, min(bound, board.cost), search, tried)
+    plan = board.plan and Plan(
+        tuple(Route(int(fleet), tuple(map(int, stops))) for fleet, stops in board.plan.routes),
+        tuple(map(int, board.plan.sets)),
+    )
+    return Standing(limits, plan, min(bound, board.cost), search, tried)
 
 
 def _check(problem: Problem, settings: Settings) -> None:
@@ -181,6 +192,8 @@ def _check(problem: Problem, settings: Settings) -> None:
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError(f"proof and checkpoint are both {paths[0]}; give each its own file")
     for path in paths:
+        if isinstance(settings.start, Path) and path.resolve() == settings.start.resolve():
+            raise InputError(f"{path} would overwrite the plan to start from; choose another name")
         check_writable(path)
     for key in ("checkpoint", "scheduler"):
         if getattr(settings, key) and settings.goal != "best":

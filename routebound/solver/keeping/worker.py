@@ -67,6 +67,13 @@ class _Post:
         self._own = threading.local()
 
     def run(self, errand: Errand) -> Reply | None:
+        try:
+            return self._run(errand)
+        except BaseException:
+            vars(self._own).clear()  # its explorer may be anywhere
+            raise
+
+    def _run(self, errand: Errand) -> Reply | None:
         node = self.nodes.pop(errand.node) if isinstance(errand.node, str) else node_of(errand.node)
         if node is None:
             return None

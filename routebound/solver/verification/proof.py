@@ -3,16 +3,18 @@
 import math
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import count
 from pathlib import Path
 
 from routebound import checker
 from routebound.base.clock import Clock
 from routebound.base.errors import InputError
+from routebound.base.tolerances import LARGEST_WHOLE, ROUND_OFF, tightened
 from routebound.checker.schema import Claim, Step
 from routebound.problems.problem import RoutingProblem
 from routebound.solver.keeping.question import question_of
 from routebound.solver.result import Result
-from routebound.solver.verification.findings import CLOSE, LATER_BOUND, Finding, agree
+from routebound.solver.verification.findings import CLOSE, LATER_BOUND, Finding
 
 
 def read_proof(path: Path) -> checker.Proof:
@@ -31,25 +33,25 @@ def check_proof(
     problem, steps = result.problem, sum(isinstance(own, Step) for own in proof.records)
     if not isinstance(problem, RoutingProblem) or proof.question_text != question_of(problem):
         return [Finding("proof", "failed", "it is about another problem")], -math.inf
-    findings, certified, done = [], -math.inf, 0
-
-    def watch() -> None:
-        nonlocal done
-        progress(done := done + 1, steps)
-        if clock.expired:
-            raise TimeoutError
-
-    for at, (subject, stated) in enumerate(_stated(result)):
-        claims = [claim for claim in proof.end.claims if _is_about(claim, at, result)]
-        try:
-            verdict = checker.check(proof, claims[0], watch) if claims else None
-        except TimeoutError:
-            verdict = checker.Verdict(Decimal("-Infinity"), "time ran out; raise the time limit")
+    findings, certified, done, limits = [], -math.inf, count(1), _least_limits(result, problem)
+    for at, (subject, stated) in enumerate(_stated(result)[: 1 + len(problem.rules.then)]):
+        claims = [claim for claim in proof.end.claims if _is_about(claim, at, limits)]
+        verdict = None
+        for claim in claims[:1]:
+            with clock.alarm() as stop:
+                verdict = checker.check(proof, claim, lambda: progress(next(done), steps), stop)
         bound = _rounded_down(verdict.bound) if verdict else -math.inf
         certified = certified if at else bound
         if stated > (0 if at else -math.inf):
             why = verdict and verdict.flaw
-            findings.append(_judged(result, subject, stated, bound, why, proof.end.note))
+            is_whole = (
+                problem.rules.is_whole(problem.rules.then[at - 1]) if at else problem.whole_costs
+            )
+            is_exact = is_whole and abs(stated) < LARGEST_WHOLE
+            slack = 0.0 if is_exact else CLOSE * (abs(stated) + 1e12 * problem.round_off)
+            findings.append(
+                _judged(subject, problem.sign, (stated, slack), bound, why, proof.end.note)
+            )
     return findings, certified
 
 
@@ -62,23 +64,43 @@ def _stated(result: Result) -> list[tuple[str, float]]:
     return [("bound", first), *later]
 
 
-def _is_about(claim: Claim, objective: int, result: Result) -> bool:
+def _least_limits(result: Result, problem: RoutingProblem) -> list[float]:
+    """By objective: a limit this high lets in every plan that is as good as the result's. The
+    checker gives a limit on a worst case its tolerance, and adds a fractional sum exactly."""
+    try:
+        driven, rules = problem.evaluate(result.plan()), problem.rules
+    except InputError:
+        return []
+    values = problem.sign * driven.objective, *driven.later
+    return [
+        tightened(value)
+        if costs.worst
+        else value + abs(value) * ROUND_OFF / 10 * (not rules.is_whole(costs))
+        for value, costs in zip(values, (rules.costs, *rules.then), strict=False)
+    ]
+
+
+def _is_about(claim: Claim, objective: int, least: list[float]) -> bool:
     """Whether it is about this objective, and about all plans as good in those before."""
-    values = [own.value for own in result.objectives[:objective]]
-    return len(claim.limits) == objective and all(
-        value is not None and (value <= limit or agree(value, float(limit)))
-        for value, limit in zip(values, claim.limits, strict=True)
+    fits = len(claim.limits) == objective <= len(least)
+    return fits and all(
+        float(own) >= limit for own, limit in zip(claim.limits, least, strict=False)
     )
 
 
 def _judged(
-    result: Result, subject: str, stated: float, bound: float, flaw: str | None, note: str | None
+    subject: str,
+    sign: int,
+    wanted: tuple[float, float],
+    bound: float,
+    flaw: str | None,
+    note: str | None,
 ) -> Finding:
-    sign, round_off = result.problem.sign, result.problem.round_off
+    stated, slack = wanted
     shown = f"certifies {sign * bound + 0.0:.10g}" if math.isfinite(bound) else "certifies nothing"
     if bound == stated == math.inf:
         return Finding(subject, "checked", "the proof certifies that no plan exists")
-    if math.isfinite(stated) and bound >= stated - CLOSE * (abs(stated) + 1e12 * round_off):
+    if math.isfinite(stated) and bound >= stated - slack:
         return Finding(subject, "checked", f"the proof {shown}")
     shown += "" if stated == math.inf else f", not {sign * stated + 0.0:.10g}"
     if note and not flaw:
