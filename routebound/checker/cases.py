@@ -78,7 +78,7 @@ class _Tree:
         self._sides = Counter[Record]()
         """Those of the cases that the search is in."""
         self.spaces = [
-            Space.of(proof.question, claim, at) for at in range(len(proof.question.fleets))
+            Space.of(proof.question, claim, at, stop) for at in range(len(proof.question.fleets))
         ]
         self.target, self._grain = claim.bound, self._grain_of(claim)
         self.flaw = "a case has no step that closes it"

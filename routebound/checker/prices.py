@@ -34,6 +34,11 @@ class Prices(NamedTuple):
     wholes: Bytes
     charges: Ints
 
+    @classmethod
+    def none(cls, nodes: int, arcs: int) -> "Prices":
+        zeros, no_bytes = np.zeros(arcs, dtype=np.int64), np.zeros((max(nodes, arcs), 0), np.uint8)
+        return cls(zeros, zeros, zeros, no_bytes[:nodes], no_bytes[:arcs], no_bytes[0], zeros[:0])
+
     @property
     def backwards(self) -> "Prices":
         """For a path that grows from a route's end, time and weight change places."""

@@ -27,7 +27,7 @@ class Space:
     """Once they are listed: the arcs of one after another, each from its end back to its start."""
 
     @classmethod
-    def of(cls, question: Question, claim: Claim, fleet: int) -> "Space":
+    def of(cls, question: Question, claim: Claim, fleet: int, stop: Bytes) -> "Space":
         arcs = arcs_of(question, question.fleets[fleet])
         objectives = question.objectives[: 1 + len(claim.limits)]
         costs = [costs_of(question, objective, fleet, arcs) for objective in objectives]
@@ -35,7 +35,9 @@ class Space:
             moves_of(question, claim, fleet, arcs),
             Timetables(question, claim, fleet),
         )
-        return cls(fleet, arcs, costs, moves, timetables)._only(moves[:, 0, 0] <= 0, moves)
+        free, no_pairs = Prices.none(1 + len(question.stops), len(moves)), np.zeros((0, 2), int)
+        search = Search(arcs, moves, no_pairs, free, (), 1, stop)  # the limits alone rule out some
+        return cls(fleet, arcs, costs, moves, timetables)._narrowed(search)
 
     def examined(
         self, step: Multipliers, floor: int, room: int, stop: Bytes
@@ -74,9 +76,7 @@ class Space:
         moves, (before, after) = self.moves.copy(), search.least_amounts()
         for view, least in ((moves, before), (moves.transpose(0, 2, 1), after)):
             view[:, :, 0] = np.maximum(view[:, :, 0], view[:, :, 1] + least.clip(max=BIG)[:, None])
-        return self._only(np.maximum(before, after) < ONE, moves)
-
-    def _only(self, kept: Bools, moves: Ints) -> "Space":
+        kept = np.maximum(before, after) < ONE
         arcs, costs = Arcs(*(own[kept] for own in self.arcs)), [own[kept] for own in self.costs]
         return replace(self, arcs=arcs, costs=costs, moves=moves[kept].clip(max=ONE))
 

@@ -72,6 +72,14 @@ def test_it_is_so_at_any_scale(kind, path):
         assert_certifies(problem, optimum(problem), path, seed)
 
 
+@pytest.mark.parametrize(
+    ("kind", "seed"), [("distance", 19), ("orienteering", 31), ("orienteering", 67)]
+)
+def test_a_node_out_of_reach_does_no_harm(kind, seed, path):
+    result, found = certified(with_far_node(any_problem(kind, seed, 9), 1e15), path)
+    assert found.certified_bound == result.objective
+
+
 @pytest.mark.parametrize("technique", dozen.TACTICS)
 def test_each_technique_can_be_followed(technique, path, monkeypatch):
     turn = list(dozen.TACTICS).index(technique)

@@ -19,7 +19,7 @@ from routebound.solver.keeping.question import question_of
 from tests import routing_cases
 from tests.random_problems import KINDS, random_problem
 
-SCALE = 10**6
+SCALE, GOING = 10**6, np.zeros(1, np.uint8)
 
 
 def problem_for(seed):
@@ -45,8 +45,8 @@ def listed_by_the_checker(problem, fleet):
     )
     with localcontext(EXACTLY):
         multipliers = Multipliers(question, claim, step, [], Decimal("1e-9"))
-        _, space = Space.of(question, claim, fleet).examined(
-            multipliers, -ONE, 3 * ONE, np.zeros(1, np.uint8)
+        _, space = Space.of(question, claim, fleet, GOING).examined(
+            multipliers, -ONE, 3 * ONE, GOING
         )
         prices = space._priced(multipliers.prices(fleet, space.arcs, space.costs), space.routes)
         ends, listed, judged = np.flatnonzero(space.arcs.tails[space.routes] == 0), {}, {}

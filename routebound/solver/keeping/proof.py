@@ -79,8 +79,10 @@ class ProofWriter:
         floors = (
             np.add(pricing.by_fleet, pricing.limits) + pricing.per_route - spared - own * is_trial
         )
-        size = np.abs([*pricing.prizes, floors.max(), floors.min()]).sum() + self._gains(weights)
+        size = np.abs([*pricing.prizes, floors.max(), floors.min()]).sum()
         size += sum(abs(y) * self._largest_share(key) for key, y in cuts.items())
+        if (last_stop := self._rules.costs.last_stop) is not None:  # other arcs make up for these
+            size += own * np.abs(last_stop[self._rules.clients]).sum()
         room = most_for(1 + len(pricing.prizes)) / _HEADROOM
         digits = math.floor(math.log10(room) - math.log10(size or 1.0))
         scale = 10.0**digits
@@ -99,15 +101,6 @@ class ProofWriter:
                 for members in list(zip(*set(pricing.neighbours), strict=True))[1:]
             ],
         }
-
-    def _gains(self, weights: list[float]) -> float:
-        """How far below 0 a route's cost might be."""
-        return sum(
-            weight * float(np.abs(own[self._rules.clients]).sum())
-            for weight, costs in zip(weights, self._objectives, strict=False)
-            for own in (costs.prize, costs.per_visit, costs.last_stop)
-            if own is not None
-        )
 
     def _largest_share(self, key: Any) -> float:
         """Of an arc in a row. No vehicle counts for more than the set's stops need."""
