@@ -14,8 +14,10 @@ from routebound.base.compiled import inlined, kernel
 from routebound.checker.numbers import Bools, Ints
 from routebound.checker.prices import ONE, Bytes, Prices
 
-AMOUNT, PRICE, LEAST, LABEL = range(4)
-"""In a front: a label's amount 1, its price, the least price of it and those before, and itself."""
+AMOUNT, PRICE, TIME, LAST, SEEN, LEAST, LABEL = COLUMNS = range(7)
+"""In a front, to spare most looks at a label: its amount 1, price, time, last amount and first word
+of `seen`; the least price of it and those before; and the label itself."""
+_OLDEST = 8
 
 
 class Network(NamedTuple):
@@ -101,25 +103,37 @@ def _extend(net: Network, own: Labels, old: int, arc: int, new: int) -> bool:
 
 
 @inlined
+def _beats(net: Network, own: Labels, old: int, new: int) -> bool:
+    """Whether one label can go on in every way that another at its node can, and never dearer."""
+    beats, price, charges = own.time[old] <= own.time[new], own.price[old], net.prices.charges
+    for at in range(own.seen.shape[1]):
+        beats &= own.seen[old, at] & ~own.seen[new, at] == 0
+    for at in range(own.open.shape[1]):
+        beats &= own.open[old, at] == own.open[new, at]
+    for at in range(own.amounts.shape[1]):
+        beats &= own.amounts[old, at] <= own.amounts[new, at]
+    for at in range(len(charges) if beats else 0):
+        price += charges[at] if own.tallies[old, at] > own.tallies[new, at] else 0
+    return beats and price <= own.price[new]
+
+
+@inlined
 def _is_beaten(net: Network, own: Labels, new: int) -> bool:
-    """Whether an earlier label can go on in every way that this one can, and never dearer."""
-    node, price, charges = own.node[new], own.price[new], net.prices.charges
-    for position in range(own.sizes[node] - 1, -1, -1):
-        if own.fronts[node, position, LEAST] > price:
+    """The oldest labels beat most of the hopeless ones, and the newest most of the others."""
+    front, price = own.fronts[own.node[new], : own.sizes[own.node[new]]], own.price[new]
+    last, unseen = own.amounts[new, -1], ~own.seen[new, 0]
+    for at in range(min(_OLDEST, len(front))):
+        if front[at, PRICE] <= price and _beats(net, own, front[at, LABEL], new):
+            return True
+    for at in range(len(front) - 1, _OLDEST - 1, -1):
+        if front[at, LEAST] > price:
             return False
-        old, risk = own.fronts[node, position, LABEL], own.fronts[node, position, PRICE]
-        if risk > price:
-            continue
-        beats = own.time[old] <= own.time[new]
-        for at in range(own.seen.shape[1]):
-            beats &= own.seen[old, at] & ~own.seen[new, at] == 0
-        for at in range(own.open.shape[1]):
-            beats &= own.open[old, at] == own.open[new, at]
-        for at in range(own.amounts.shape[1]):
-            beats &= own.amounts[old, at] <= own.amounts[new, at]
-        for at in range(len(charges) if beats else 0):
-            risk += charges[at] if own.tallies[old, at] > own.tallies[new, at] else 0
-        if beats and risk <= price:
+        may = (
+            (front[at, PRICE] <= price)
+            & (front[at, LAST] <= last)
+            & (front[at, SEEN] & unseen == 0)
+        )
+        if may and _beats(net, own, front[at, LABEL], new):
             return True
     return False
 
@@ -128,19 +142,19 @@ def _is_beaten(net: Network, own: Labels, new: int) -> bool:
 def _completes(net: Network, own: Labels, new: int, far: Labels, threshold: int) -> bool:
     """Whether a label of the other direction makes of it a path below the threshold."""
     node, room, prices = own.node[new], threshold - own.price[new], net.prices
-    low, high = 0, far.sizes[node]
+    last, seen, low, high = own.amounts[new, -1], own.seen[new, 0], 0, far.sizes[node]
     while low < high:
         middle = (low + high) // 2
         fits = far.fronts[node, middle, AMOUNT] + own.amounts[new, 1] <= 0
         low, high = (middle + 1, high) if fits else (low, middle)
     for position in range(low - 1, -1, -1):
-        if far.fronts[node, position, LEAST] >= room:
+        entry = far.fronts[node, position]
+        if entry[LEAST] >= room:
             return False
-        other, price = far.fronts[node, position, LABEL], far.fronts[node, position, PRICE]
-        if price >= room:
+        other, price = entry[LABEL], entry[PRICE] + _product(own.time[new], entry[TIME])
+        if (price >= room) | (entry[LAST] + last > 0) | (entry[SEEN] & seen != 0):
             continue
-        price += _product(own.time[new], far.time[other])
-        fits = price < room
+        fits = True
         for at in range(own.seen.shape[1]):
             fits &= own.seen[new, at] & far.seen[other, at] == 0
         for at in range(own.open.shape[1]):
@@ -179,12 +193,14 @@ def label(
         if arc >= 0 and (not _extend(net, own, old, arc, count) or _is_beaten(net, own, count)):
             continue
         old, count, node, price = count, count + 1, own.node[count], own.price[count]
-        size = own.sizes[node]
+        size, amounts = own.sizes[node], own.amounts[old]
         is_full = count == len(own.node) or size == own.fronts.shape[1]
         if is_full or price < -ONE or len(waiting) > 4 * len(own.node) or stop[0]:
             return False
         least = min(price, own.fronts[node, size - 1, LEAST]) if size else price
-        for column, value in enumerate((own.amounts[old, 1], price, least, old)):
+        for column, value in enumerate(
+            (amounts[1], price, own.time[old], amounts[-1], own.seen[old, 0], least, old)
+        ):
             own.fronts[node, size, column] = value
         own.sizes[node] += 1
         for at in range(net.leaving[node], net.leaving[node + 1]):

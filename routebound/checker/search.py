@@ -77,7 +77,10 @@ class Search:
         node, price, time = np.zeros((3, count), dtype=np.int64)
         amounts, seen, begun = (np.zeros((count, width), dtype=np.int64) for width in widths)
         amounts[0, 1:], states = NEVER, np.zeros((count, tallies), dtype=np.uint8)
-        fronts, sizes = np.empty((self._nodes, front, 4), np.int64), np.zeros(self._nodes, np.int64)
+        fronts, sizes = (
+            np.empty((self._nodes, front, len(labels.COLUMNS)), np.int64),
+            np.zeros(self._nodes, np.int64),
+        )
         return Labels(node, price, time, amounts, seen, begun, states, fronts, sizes)
 
     def _sets(self, by_stop: Sequence[Sequence[int]]) -> Ints:
