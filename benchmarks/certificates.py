@@ -20,7 +20,8 @@ from routebound.engine import tree
 LIMIT = 120
 SOLOMON = "C101", "C104", "C201", "R101", "R105", "R109", "R201", "RC101", "RC105", "RC201"
 PAIRS = "AA30", "BB30", "CC30", "DD30", "AA35"
-SPREAD = "cvrplib/B/B-n50-k8.vrp", 8
+SPREAD = "cvrplib/E/E-n76-k14.vrp"
+"""Without cuts, its tree has over a thousand nodes."""
 RECORDS = "B-n57-k7, 7, file, unit", "P-n76-k5, 5, file, unit"
 """The latency problems whose plans beat their published values."""
 
@@ -97,8 +98,8 @@ def workers(proof: Path) -> None:
     """The solve itself has one thread, and waits while its workers have the nodes."""
     from distributed import LocalCluster
 
-    problem, seconds, trees = cases.cvrp_problem(SPREAD[0], vehicles=SPREAD[1]), [], []
-    keys = {"time_limit": 900, "threads": 1, "proof": proof}
+    problem, seconds, trees = cases.cvrp_problem(SPREAD), [], []
+    keys = {"time_limit": 900, "threads": 1, "cuts": False, "proof": proof}
     harness.header("workers", "plan", "certified", "seconds", "nodes")
     for count in (1, 2):
         local = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
