@@ -12,14 +12,13 @@ import numpy as np
 
 from routebound.checker.numbers import EXACTLY, INFINITY, Flaw, decimals, exact
 from routebound.checker.prices import Bytes, Multipliers
-from routebound.checker.reading import Proof
+from routebound.checker.reading import DEEPEST, Proof
 from routebound.checker.rows import row_of
 from routebound.checker.schema import Case, Claim, Record, Side, Step, Sum, Worst
 from routebound.checker.space import Space
 
 _Call = Generator["_Call", Any, Decimal]
 """It yields the calls that it makes, since a tree can be deeper than Python's stack."""
-_DEEPEST = 5000
 
 
 class Verdict(NamedTuple):
@@ -52,8 +51,8 @@ def check(
 def _answer(call: _Call) -> Decimal:
     calls, answer = [call], cast(Any, None)
     while calls:
-        if len(calls) > _DEEPEST:
-            raise Flaw(f"the tree is over {_DEEPEST} records deep")
+        if len(calls) > DEEPEST:
+            raise Flaw(f"the tree is over {DEEPEST} records deep")
         try:
             calls.append(calls[-1].send(answer))
             answer = None

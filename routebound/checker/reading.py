@@ -28,8 +28,8 @@ from routebound.checker.schema import (
 )
 
 FORMAT = 1
-MOST_ARCS = 8_000_000
-_MOST_BYTES, _LONGEST = 1 << 31, 1 << 28
+MOST_ARCS, DEEPEST = 8_000_000, 5000
+_MOST_BYTES, _LONGEST = 1 << 31, 1 << 30
 _FREE_BYTES, _MOST_SWELLING = 1 << 25, 100
 """Past so many bytes, a true file never unpacks to so many times its size."""
 

@@ -2,16 +2,18 @@
 
 import gzip
 import json
+import os
+import random
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from routebound import Coverage, InputError, LatencyRouting, solve, verify
+from routebound import Coverage, InputError, LatencyRouting, Result, solve, verify
 from routebound.formulations.routes.formulation import RESUMED
 from routebound.problems.plan import Plan, Route
 from routebound.solver.keeping import keeper
@@ -23,6 +25,7 @@ from tests.formulations import test_routes_dozen as dozen
 from tests.formulations.test_routes_exact import BARE
 from tests.proofs import by_the_tree, lines_in, runner_up, scattered, uncertified, write_lines
 from tests.rescaled import any_problem
+from tests.test_stored_formats import DATA
 
 LISTS = replace(BARE, fixing=True, rank_ones=2, listing=150, trials=20, companions=True)
 LISTS = replace(LISTS, progress=1.0, listed_progress=1.0)
@@ -241,3 +244,18 @@ def test_a_file_that_cannot_be_written_does_not_lose_the_result(tmp_path):
     )
     assert result.status == "optimal"
     assert "the proof was not written" in result.warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("DAMAGE_SEEDS", "12"))))
+def test_any_value_may_be_damaged(seed, path):
+    """It is refused or harmless, and a proof that goes on from it is never false."""
+    stored, chance = Result.load(DATA / "proof-1/tree.json"), random.Random(seed)
+    lines, proof = lines_in(DATA / "checkpoint-1/with-proof.state"), path.with_suffix(".proof")
+    holder, key = lines[1], chance.choice(["standings", "numbers", "entries", "things"])
+    while isinstance(own := holder[key], dict | list) and own and chance.random() < 0.93:
+        holder, key = own, chance.choice([*own] if isinstance(own, dict) else range(len(own)))
+    holder[key] = chance.choice([None, -1, 0, 10**6, 1e300, "NaN", "a", [], [[]], {}])
+    keys = {"checkpoint": write_lines(path, lines), "proof": proof, "threads": 1, "time_limit": 2}
+    with suppress(InputError):
+        found = verify(solve(stored.problem, **keys), proof=proof)
+        assert (found.certified_bound or 0) <= stored.bound

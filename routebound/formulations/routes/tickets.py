@@ -77,9 +77,11 @@ class Replay:
             cuts = tuple(map(self._row, ticket.cuts))
             row = self._row(ticket.decision) if ticket.decision else None
             centre = self._duals(ticket.centre) if ticket.centre else None
-        except (TypeError, ValueError, LookupError, OverflowError) as error:
-            raise InputError(f"a saved node is damaged: {error}") from None
-        needs_list = any(key[0] == "companions" for key in (*ticket.cuts, ticket.decision or "-"))
+        except (TypeError, ValueError, LookupError, ArithmeticError, AttributeError) as error:
+            raise InputError(
+                f"a node of the checkpoint is damaged ({error}); remove that"
+            ) from None
+        needs_list = _has_companions([*ticket.cuts, *[ticket.decision] * bool(row)])
         if clock.expired or (needs_list and any(space.listed is None for space in spaces)):
             return None
         master = Snapshot(tuple(filter(None, columns)), cuts, highspy.HighsBasis())
@@ -105,7 +107,7 @@ class Replay:
         program, duals = self._program, self._duals(pricing)
         threshold = cutoff - Evidence(duals, pricing.limits).lagrangian(program)
         spaces = self._with_neighbours(spaces, pricing.neighbours)
-        is_priceable = not any(key[0] == "companions" for key in pricing.cuts)
+        is_priceable = not _has_companions(pricing.cuts)
         for pricer, space, fate in zip(program.pricers, spaces, pricing.then, strict=True):
             pricer.space = replace(space, listable=math.inf if fate == "list" else -math.inf)
             if (
@@ -158,6 +160,10 @@ class Replay:
             return companion_rows(name[1], limit - is_above)[is_above]
         _check_nodes(size, *name[1:3])
         return crossing_rows(Border(*name), size, limit - is_above)[is_above]
+
+
+def _has_companions(keys: Sequence[Any]) -> bool:
+    return any(key[0] == "companions" for key in keys)
 
 
 def _check_nodes(size: int, *groups: Sequence[int]) -> None:

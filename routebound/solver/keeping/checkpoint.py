@@ -1,7 +1,7 @@
 """A search as a file, and back. Its lines are a title, the state, and any records of its proof."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from routebound.base.errors import InputError
-from routebound.checker.reading import Refusal, lines_of
+from routebound.checker.reading import DEEPEST, Refusal, lines_of
 from routebound.formulations.ledger import Entry, Ledger, Pricing, Ticket
 from routebound.problems.plan import Plan
 from routebound.problems.problem import Problem
@@ -79,12 +79,10 @@ def save(
         )
 
     standings = [_with_tickets(standing, flat) for standing in standings]
-    searches = [search for standing in standings for search in _searches(standing)]
-    names = [*entries, *(s.start for s in searches), *(s.refuted[1] for s in searches if s.refuted)]
     state = State.model_construct(
         problem=dump_problem(problem),
         standings=standings,
-        numbers=numbers and {name: numbers[name] for name in names},
+        numbers=numbers and {name: numbers[name] for name in _names(standings, entries.values())},
         entries=[*entries.values()],
         things=[*things],
     )
@@ -96,37 +94,50 @@ def load(path: Path, problem: Problem, spool: Spool) -> State:
     try:
         lines = lines_of(path, "checkpoint", FORMAT)
         state = State.model_validate_json(next(lines, b""))
-        if question_in(dump_problem(load_problem(state.problem))) != question_in(
-            dump_problem(problem)
-        ):
+        saved, asked = (
+            question_in(dump_problem(own)) for own in (load_problem(state.problem), problem)
+        )
+        if saved != asked:
             raise Refusal("it is that of another problem")
         for line in lines:
             spool.add(line)
+        if state.numbers is not None and any(
+            state.numbers[name] not in range(spool.count)
+            for name in _names(state.standings, state.entries)
+        ):
+            raise Refusal("part of its proof is missing")
         return _unfolded(state)
     except Refusal as refusal:
         fault = str(refusal)
     except ValidationError as error:
-        fault = (
-            f"it is damaged at {'.'.join(map(str, error.errors()[0]['loc']))[:80] or 'its start'}"
-        )
+        place = ".".join(map(str, error.errors()[0]["loc"]))
+        fault = f"it is damaged at {place[:80] or 'its start'}"
     except (InputError, LookupError, TypeError, RecursionError) as error:
         fault = f"it is damaged ({type(error).__name__}: {error})"
     raise InputError(f"checkpoint {path}: {fault}; remove it, or name another file")
 
 
 def _unfolded(state: State) -> State:
-    things, paths = (
-        list(map(_frozen, state.things)),
-        dict[str | None, tuple[Entry, ...]]({None: ()}),
-    )
-    for entry in state.entries:
-        paths[entry.name] = (*paths[entry.after], _with_things(entry, things.__getitem__))
+    thing = list(map(_frozen, state.things)).__getitem__
+    entries = {entry.name: _with_things(entry, thing) for entry in state.entries}
 
     def whole(ticket: Ticket) -> Ticket:
-        return _with_things(ticket, things.__getitem__)._replace(path=paths[ticket.path[-1].name])
+        path = [entries[ticket.path[-1].name]]
+        while path[-1].after is not None:
+            path.append(entries[path[-1].after])
+            if len(path) > DEEPEST:
+                raise Refusal("a node's path has no start")
+        return _with_things(ticket, thing)._replace(path=tuple(reversed(path)))
 
     standings = [_with_tickets(standing, whole) for standing in state.standings]
     return State.model_construct(problem=state.problem, standings=standings, numbers=state.numbers)
+
+
+def _names(standings: Iterable[Standing], entries: Iterable[Entry]) -> Iterator[str]:
+    """Of the entries to which later records of a proof may refer."""
+    yield from (entry.name for entry in entries)
+    for search in (search for standing in standings for search in _searches(standing)):
+        yield from (search.start, *(search.refuted or ())[1:])
 
 
 def _searches(standing: Standing) -> Iterator[Search]:
