@@ -21,17 +21,26 @@ def plain_bound(rules: Rules) -> float:
     if not rules.is_plain:
         return _general_bound(rules)
     bound = costs.per_route and costs.per_route * max(fewest_routes(rules), _routes_for_time(rules))
+    bound += float(plain_shares(rules).sum())
+    return costs.constant + bound * (1 - ROUND_OFF) if math.isfinite(bound) else -math.inf
+
+
+def plain_shares(rules: Rules) -> Floats:
+    """By client, under plain rules: no route has less length and latency than its shares."""
+    costs, clients = rules.costs, rules.clients
+    shares = np.zeros(len(clients))
     if costs.per_length or costs.waiting is not None:
         trips = {depot: shortest_from(rules.travel, depot)[clients] for depot in rules.depots}
         soonest = np.min(list(trips.values()), axis=0)
         if np.isinf(soonest).any():
-            return -math.inf
+            return soonest
         if costs.waiting is not None:
-            bound += float(costs.waiting[clients] @ (soonest + rules.service[clients]))
-        bound += costs.per_length and costs.per_length * max(
-            _cheapest_arcs(rules), _shares(rules, trips)
-        )
-    return costs.constant + bound * (1 - ROUND_OFF)
+            shares += costs.waiting[clients] * (soonest + rules.service[clients])
+        if costs.per_length:
+            shares += costs.per_length * max(
+                _cheapest_arcs(rules), _shares(rules, trips), key=np.sum
+            )
+    return shares
 
 
 def _general_bound(rules: Rules) -> float:
@@ -93,20 +102,20 @@ def fractional_knapsack(gains: Floats, sizes: Floats, room: float) -> float:
 def _routes_for_time(rules: Rules) -> float:
     """The least time that reaching all clients takes, over the longest that a route can last."""
     latest = min(max(f.latest_finish for f in rules.fleets), rules.deadline[rules.clients].max())
-    return _cheapest_arcs(rules) / loosened(float(latest)) if 0 < latest < math.inf else 0.0
+    return float(_cheapest_arcs(rules).sum() / loosened(latest)) if 0 < latest < math.inf else 0.0
 
 
-def _cheapest_arcs(rules: Rules) -> float:
+def _cheapest_arcs(rules: Rules) -> Floats:
     """Each client is entered from some other node."""
-    return sum(float(np.partition(rules.travel[:, client], 1)[1]) for client in rules.clients)
+    return np.array([np.partition(rules.travel[:, client], 1)[1] for client in rules.clients])
 
 
-def _shares(rules: Rules, trips: dict[int, np.ndarray]) -> float:
+def _shares(rules: Rules, trips: dict[int, np.ndarray]) -> Floats:
     """Each client pays for its share of a full vehicle, on the shortest route that serves it."""
     if rules.reload or not all(0 < fleet.capacity < math.inf for fleet in rules.fleets):
-        return 0.0
+        return np.zeros(len(rules.clients))
     rates = []
     for fleet in rules.fleets:
         back = 0.0 if fleet.end is None else shortest_from(rules.travel.T, fleet.end)[rules.clients]
         rates.append((trips[fleet.depot] + back) / loosened(fleet.capacity))
-    return float(rules.demand[rules.clients] @ np.nan_to_num(np.min(rates, axis=0), posinf=0.0))
+    return rules.demand[rules.clients] * np.nan_to_num(np.min(rates, axis=0), posinf=0.0)

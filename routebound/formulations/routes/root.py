@@ -57,8 +57,8 @@ def _taking_plans(
     def watch(outcome: Outcome) -> None:
         nonlocal taken
         trail.note(outcome)
-        if context.ledger:
-            state = State(generation.master.snapshot(), trail.mark(math.inf, outcome.certificate))
+        if context.ledger and trail.best:  # until then, it is better to begin anew
+            state = State(generation.master.snapshot(), trail.mark(math.inf, trail.best))
             root = Node(context.board.bound, 0.0, 0, state)
             context.ledger.tickets = lambda: [ticket_of(program, root)]
         pacing.reached(program.effort(generation.master))

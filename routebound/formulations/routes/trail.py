@@ -30,6 +30,8 @@ class Trail:
     def __init__(self, program: RouteProgram, ledger: Ledger | None) -> None:
         self._program, self._ledger = program, ledger
         self.path: tuple[Entry, ...] = (Entry(ledger.start),) if ledger else ()
+        self.best: Duals | None = None
+        """Those of the best bound that has been noted."""
         self._bound = -math.inf
 
     def mark(self, reduced_at: float, centre: Duals | None) -> Mark:
@@ -49,9 +51,11 @@ class Trail:
     def note(self, outcome: Outcome) -> None:
         """Of the bounds until the next `release`, a proof gets the best."""
         ledger, evidence = self._ledger, outcome.evidence
-        if ledger and ledger.certifies and evidence and outcome.bound > self._bound:
-            self._bound, then = outcome.bound, (KEEP,) * len(evidence.limits)
-            ledger.hold(self, self._entry(evidence.at_its_best(self._program), then))
+        if ledger and evidence and outcome.bound > self._bound:
+            self._bound, self.best = outcome.bound, outcome.certificate
+            if ledger.certifies:
+                then = (KEEP,) * len(evidence.limits)
+                ledger.hold(self, self._entry(evidence.at_its_best(self._program), then))
 
     def release(self) -> None:
         self._bound = -math.inf
