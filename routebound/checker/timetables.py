@@ -123,9 +123,7 @@ class Timetables:
             return limit
         numbers = [own for m in moments for own in (m.leg, m.stay, *sum(m.windows, ()))]
         is_whole = not decimals([exact([limit, *numbers]), self._longest, self._too_long])
-        return limit - Decimal("0.5") * (
-            is_whole and len(moments) * tolerance(late) < Decimal("0.1")
-        )
+        return limit - (is_whole and 2 * len(moments) * tolerance(late) < 1)
 
     def _surcharge(
         self, objective: object, moments: list[_Moment], calls: Sequence[Call]

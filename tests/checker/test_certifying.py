@@ -106,6 +106,11 @@ def test_any_mix_of_rules_and_objectives(seed, path):
     assert found.certified_bound == (best and pytest.approx(best[0][0], rel=1e-6)) or is_short
 
 
+def test_a_worst_case_is_whole_though_an_earlier_latency_would_gain_by_a_fraction(path):
+    _, found = certified(routing_cases.problem_of(routing_cases.rides_mix(1112, 8)), path)
+    assert not uncertified(found)
+
+
 def test_where_the_proof_stops_short_the_last_line_says_so(path, monkeypatch):
     monkeypatch.setattr(ending, "can_judge", lambda _: False)
     stops = Instance(1 - np.eye(3), release=[0, 0, 9], deadline=[99, 1, 99])

@@ -50,7 +50,8 @@ class Verification:
         if trusted := [f.subject for f in main if f.outcome == "not checked"]:
             lack = f"there is no certificate for the result's {' and '.join(trusted)}"
             return f"No check failed, but {lack}: that is taken on trust.{self._proved(main)}"
-        return f"Passed.{self._proved(main)}"
+        has_later = self.certified_bound is not None and any(map(_is_later, main))
+        return f"Passed.{self._proved(main)}" + " The later bounds are certified too." * has_later
 
     def _proved(self, main: list[Finding]) -> str:
         """A bound of 0 says nothing, unless that is all that was claimed."""
