@@ -214,7 +214,9 @@ def test_a_wrong_checkpoint_is_refused_and_left_alone(how, path, monkeypatch):
     assert [own.name for own in path.parent.iterdir()] == [path.name]
 
 
-@pytest.mark.parametrize("data", [b"id,x,y\n", gzip.compress(b'{"checkpoint":1}\n{"prob')[:-9]])
+@pytest.mark.parametrize(
+    "data", [b"id,x,y\n", gzip.compress(b'{"checkpoint":1}\n{"prob', mtime=0)[:-9]]
+)
 def test_another_file_is_never_taken_for_one(data, path):
     path.write_bytes(data)
     with pytest.raises(InputError, match="damaged"):
