@@ -21,4 +21,4 @@ def test_the_toolkit_holds_its_exports_alone():
 def test_each_name_in_the_manual_is_exported():
     assert set(re.findall(r"\btoolkit\.(\w+)", MANUAL)) <= set(toolkit.__all__)
     public = {*routebound.__all__, "toolkit", "__version__"}
-    assert set(re.findall(r"\broutebound\.(\w+)", MANUAL)) <= public
+    assert set(re.findall(r"(?<!python -m )\broutebound\.(\w+)", MANUAL)) <= public

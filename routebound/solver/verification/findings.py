@@ -48,8 +48,9 @@ class Verification:
             return "FAILED: do not rely on this result."
         main = [f for f in self.findings if f.subject.startswith(_MAIN)]
         if trusted := [f.subject for f in main if f.outcome == "not checked"]:
-            lack = f"there is no certificate for the result's {' and '.join(trusted)}"
-            return f"No check failed, but {lack}: that is taken on trust.{self._proved(main)}"
+            claims = f"{' and '.join(trusted)} {'are' if trusted[1:] else 'is'}"
+            lack = f"with no certificate, the result's {claims} taken on trust"
+            return f"No check failed, but {lack}.{self._proved(main)}"
         has_later = self.certified_bound is not None and any(map(_is_later, main))
         return f"Passed.{self._proved(main)}" + " The later bounds are certified too." * has_later
 
