@@ -40,7 +40,8 @@ def solve(
     if output:
         if output.resolve() in config.files():
             raise InputError(f"--output {output} would overwrite an input; choose another name")
-        kept = config.settings().proof, config.settings().checkpoint
+        settings = config.settings()
+        kept = settings.proof, settings.checkpoint
         if output.resolve() in {path.resolve() for path in kept if path}:
             raise InputError(
                 f"--output {output} is also the proof or checkpoint; choose another name"

@@ -165,6 +165,11 @@ def _unlisted(values: list[Any]) -> Floats:
     return np.where(np.isnan(array), np.inf, array)
 
 
+def hashable(stored: Any) -> Any:
+    """A key as it was before JSON made lists of its tuples."""
+    return tuple(map(hashable, stored)) if isinstance(stored, list | tuple) else stored
+
+
 def tidy(value: float | None) -> float | None:
     """A number as JSON should show it: 8 for 8.0, and null if it is not finite."""
     if value is None or not math.isfinite(value):

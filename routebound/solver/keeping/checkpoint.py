@@ -14,7 +14,7 @@ from routebound.formulations.ledger import Entry, Ledger, Pricing, Ticket
 from routebound.problems.plan import Plan
 from routebound.problems.problem import Problem
 from routebound.solver.keeping.spool import Spool
-from routebound.solver.stored import dump_problem, load_problem, question_in
+from routebound.solver.stored import dump_problem, hashable, load_problem, question_in
 
 FORMAT = 1
 
@@ -118,7 +118,7 @@ def load(path: Path, problem: Problem, spool: Spool) -> State:
 
 
 def _unfolded(state: State) -> State:
-    thing = list(map(_frozen, state.things)).__getitem__
+    thing = list(map(hashable, state.things)).__getitem__
     entries = {entry.name: _with_things(entry, thing) for entry in state.entries}
 
     def whole(ticket: Ticket) -> Ticket:
@@ -163,7 +163,3 @@ def _with_things(value: Any, change: Callable[[Any], Any]) -> Any:
         elif field == "decision" and own is not None:
             changes[field] = change(own)
     return value._replace(**changes)
-
-
-def _frozen(thing: Any) -> Any:
-    return tuple(map(_frozen, thing)) if isinstance(thing, list) else thing

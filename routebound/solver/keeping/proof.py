@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from routebound.base.tolerances import GAP, LARGEST_WHOLE
+from routebound.base.tolerances import GAP, LARGEST_WHOLE, ROUND_OFF
 from routebound.checker.numbers import most_for
 from routebound.formulations.ledger import Entry, Ledger, Pricing
 from routebound.formulations.routes.rows import Border
@@ -20,8 +20,6 @@ from routebound.solver.stored import tidy
 
 _HEADROOM = 30
 """The checker lowers a dearer arc to so many times a step's multipliers together."""
-_ROUND_OFF = 1e-12
-"""Of them: the error in the solver's own prices."""
 _SHAVED = 3 * GAP
 """What a claim gives up of a fractional bound, for the solver's gap and the rounding here."""
 
@@ -86,7 +84,7 @@ class ProofWriter:
         room = most_for(1 + len(pricing.prizes)) / _HEADROOM
         digits = math.floor(math.log10(room) - math.log10(size or 1.0))
         scale = 10.0**digits
-        slack = (size > 0) * (2 * len(pricing.prizes) + len(cuts) + 10 + _ROUND_OFF * size * scale)
+        slack = (size > 0) * (2 * len(pricing.prizes) + len(cuts) + 10 + ROUND_OFF * size * scale)
         rows = ([self._row(key), round(y * scale)] for key, y in cuts.items())
         return {
             "kind": "step",

@@ -20,6 +20,7 @@ from routebound.solver.catalogue import METHODS
 from routebound.solver.choice import fitting
 from routebound.solver.result import Certificate, RelaxationRecord, Result
 from routebound.solver.settings import Settings
+from routebound.solver.stored import hashable
 from routebound.solver.verification.findings import Finding
 
 _SUBJECT = "root bound"
@@ -119,15 +120,11 @@ def _cuts(program: Program, certificate: Certificate) -> tuple[Cut, ...]:
             raise InputError("cuts are stored, but this formulation has none")
         return ()
     try:
-        return tuple(program.restore(_hashable(certificate.cuts), certificate.pricing))
+        return tuple(program.restore(hashable(certificate.cuts), certificate.pricing))
     except InputError:
         raise
     except (TypeError, ValueError, LookupError, OverflowError) as error:
         raise InputError(f"the stored cuts or pricing data are damaged: {error}") from None
-
-
-def _hashable(key: Any) -> Any:
-    return tuple(map(_hashable, key)) if isinstance(key, list | tuple) else key
 
 
 def _check_signs(what: str, duals: Floats, lower: Floats, upper: Floats) -> None:
