@@ -4,16 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
-import numpy as np
-
-from routebound.base.arrays import Floats, frozen
+from routebound.base.arrays import Floats
 from routebound.base.errors import InputError, suggest
 from routebound.formats import depots, travel
 from routebound.formats.travel import Timing, Travel
 from routebound.problems import geometry
 from routebound.problems.account import Account, Doubt
 from routebound.problems.clock_times import MINUTES_IN
+from routebound.problems.formulas import Step
 from routebound.problems.instance import Instance, check_size, with_clock_times
+from routebound.problems.matrices import dense, measured
 
 
 @dataclass(frozen=True)
@@ -38,14 +38,12 @@ class Draft:
     def of_points(cls, coordinates: Floats, rounding: str = "exact", **stated: Any) -> Self:
         """From rows of (x, y), or of (longitude, latitude) if `geographic` is stated."""
         check_size(len(coordinates))
-        formula, unit = geometry.euclidean, travel.PLANE
+        formula, unit = "euclidean", travel.PLANE
         if stated.get("geographic"):
-            formula, unit = geometry.great_circle, "kilometres"
+            formula, unit = "great_circle", "kilometres"
         stated["coordinates"] = coordinates
         source = "along straight lines"
-        return cls(
-            stated, lambda: Travel(geometry.pairwise(coordinates, formula), source, unit), rounding
-        )
+        return cls(stated, lambda: Travel(measured(coordinates, formula), source, unit), rounding)
 
     def noting(self, *entries: str | Doubt) -> Self:
         return replace(self, account=self.account.adding(*entries))
@@ -68,13 +66,13 @@ class Draft:
                 f"distance_matrix holds {lengths.unit}, which are no distances; give it as matrix"
             )
         if speed is not None and lengths.unit == "metres":
-            np.divide(lengths.matrix, 1000, lengths.matrix)
+            lengths = lengths.after(Step("over", 1000))
             lengths = lengths.changed("converted from metres", unit="kilometres")
         times = self.measure() if self.measure else None
         if times is not None and times.source.startswith(("from ", "as given")):
             draft = replace(self, measure=lambda: times, lengths=lengths)
             return draft.noting(*travel.misfits(lengths, self.stated))
-        apart = None if speed is None else replace(lengths, matrix=lengths.matrix.copy())
+        apart = None if speed is None else replace(lengths, matrix=dense(lengths.matrix).copy())
         return replace(self.with_matrix(lengths, None), lengths=apart)
 
     def build(self, distances: str = "file", speed: float | None = None, **given: Any) -> Instance:
@@ -107,8 +105,7 @@ class Draft:
         times = travel.timed(times, speed, timing)
         if distances != "file":
             times = travel.rounded(times, distances)
-        np.fill_diagonal(times.matrix, 0.0)
-        instance = Instance(frozen(times.matrix), speed=speed, **stated)
+        instance = Instance(times.settled(), speed=speed, **stated)
         units = {} if timing.in_minutes else timing.units
         account = replace(
             self.account,
@@ -121,8 +118,7 @@ class Draft:
                 account, instance, is_marked=len(stated.get("depots", ())) > 0
             )
         doubts = account.unsettled(given.keys() - clocked.keys())
-        return replace(
-            instance,
+        return instance.changed(
             account=replace(account, doubts=tuple(dict.fromkeys(doubts))),
             clock_times=instance.clock_times or timing.has_clock_windows,
         )

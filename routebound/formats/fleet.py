@@ -24,6 +24,7 @@ from routebound.formats.text import PathLike, decode, naming, read_bytes
 from routebound.formats.travel import Travel, without_negatives
 from routebound.problems.account import Doubt
 from routebound.problems.clock_times import MINUTES_IN
+from routebound.problems.formulas import Step
 from routebound.problems.instance import MAX_NODES, Instance, as_numbers
 from routebound.problems.vehicle import Vehicle
 
@@ -62,7 +63,7 @@ def own_times(given: Any, instance: Instance) -> tuple[Floats, tuple[Doubt, ...]
         found = _from_file(given, instance)
         given, doubts = found.matrix, found.remarks
     times = as_numbers("matrix", matrix_by_labels(given, instance.ids)[0])
-    if times.shape != instance.distances.shape:
+    if times.shape != instance.matrix.shape:
         raise InputError(f"matrix has shape {times.shape}; give a row and a column per stop")
     np.fill_diagonal(times, 0.0)
     if not times.min() >= 0:
@@ -80,9 +81,7 @@ def _from_file(path: PathLike, instance: Instance) -> Travel:
         times = without_negatives(times, instance.ids)
         unit, wanted = times.unit or account.matrix_unit, account.travel_unit
         if unit in MINUTES_IN and wanted in (*MINUTES_IN, ""):
-            np.divide(
-                times.matrix, MINUTES_IN[wanted or "minutes"] / MINUTES_IN[unit], times.matrix
-            )
+            times = times.after(Step("over", MINUTES_IN[wanted or "minutes"] / MINUTES_IN[unit]))
         elif unit not in ("", wanted):
             raise InputError(
                 f"it holds {unit}, and the problem's travel is in {wanted or 'an unknown unit'}; "

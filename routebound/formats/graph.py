@@ -14,7 +14,7 @@ from routebound.formats.stop_table import StopTable
 from routebound.formats.tables.cells import Row, as_text
 from routebound.formats.tables.table import Table
 from routebound.formats.travel import Travel
-from routebound.problems.instance import PER_NODE, Instance, check_size
+from routebound.problems.instance import PER_NODE, Instance, check_matrix_size
 
 _USUAL_WEIGHTS = ("weight", "travel_time", "length")
 _CELLS_AT_ONCE = 4_000_000
@@ -39,7 +39,7 @@ def instance_from_graph(
     if not hasattr(graph, "is_directed"):
         raise InputError(f"a {type(graph).__name__} is not a graph; give a networkx graph")
     nodes = list(graph if stops is None else stops)
-    check_size(len(nodes))
+    check_matrix_size(len(nodes))
     if not nodes:
         raise InputError("there are no stops; give at least a depot")
     for node in nodes:

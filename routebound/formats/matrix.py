@@ -32,7 +32,7 @@ from routebound.formats.text import PathLike, decode, naming, parse_json, read_b
 from routebound.formats.travel import Travel
 from routebound.problems.account import Doubt
 from routebound.problems.clock_times import MINUTES_IN, duration, may_be_minutes_and_seconds
-from routebound.problems.instance import check_size
+from routebound.problems.instance import check_matrix_size
 
 _NO_ARC = {"", "-", "–", "—", "x", "null", "none"}
 _NO_TIME = {"inf", *_NO_ARC}
@@ -58,6 +58,8 @@ class _Grid(NamedTuple):
 def read_matrix(path: PathLike, stops: Draft, options: Options, as_lengths: bool = False) -> Travel:
     """Travel times or distances in the order of the stops, from CSV, .xlsx or an OSRM response."""
     ids, (file, name) = list(map(str, stops.stated["ids"])), file_and_sheet(path)
+    with naming(file):
+        check_matrix_size(len(ids))
     data, source = read_bytes(file), f"from {Path(path).name}"
     with naming(file):
         if is_workbook(data):
@@ -87,7 +89,7 @@ def matrix_alone(sheet: Sheet, options: Options, text: str = "") -> Draft | None
         labels = min(side, top, key=len)
     else:
         return None
-    check_size(len(labels))
+    check_matrix_size(len(labels))
     labels = as_labels(labels)
     return Draft({"ids": as_ids(labels)}, lambda: _from_text(sheet, text, labels, options))
 

@@ -11,8 +11,8 @@ from routebound.formats.draft import Draft
 from routebound.formats.tables.cells import quoted
 from routebound.formats.travel import Travel
 from routebound.problems.account import Doubt, listed
-from routebound.problems.geometry import great_circle
-from routebound.problems.instance import NodeId, check_size
+from routebound.problems.formulas import FORMULAS
+from routebound.problems.instance import NodeId, check_matrix_size
 
 _SNAP_SLACK = 0.05
 """Kilometres that a waypoint may lie from its stop, beyond the distance that OSRM moved it."""
@@ -28,6 +28,7 @@ _REMEDIES = {
     "NoTable": "the server found no routes; check that its map covers the stops",
     "NotImplemented": "the server cannot give that table; request durations alone",
 }
+_great_circle = FORMULAS["great_circle"].measure
 
 
 def is_table(response: Any) -> bool:
@@ -37,7 +38,7 @@ def is_table(response: Any) -> bool:
 def table_alone(response: dict[str, Any]) -> Draft:
     """An instance whose stops are the table's rows, numbered from 1."""
     rows = _rows(response)[1]
-    check_size(len(rows))
+    check_matrix_size(len(rows))
     stated = {"ids": tuple(range(1, len(rows) + 1))}
     return Draft(stated, lambda: parse_osrm(response, Draft(stated, None), "as given"))
 
@@ -120,7 +121,7 @@ def _check_waypoints(waypoints: Any, stops: Draft) -> Iterator[Doubt]:
         return
     apart = moved
     if stops.stated.get("geographic"):
-        apart = np.fmax(moved, great_circle(places.T, stops.stated["coordinates"].T))
+        apart = np.fmax(moved, _great_circle(places.T, stops.stated["coordinates"].T))
         _check_order(places, np.flatnonzero(apart > moved + _SNAP_SLACK), stops)
     worst = int(np.argmax(apart))
     gap = f"the table's waypoint for stop {ids[worst]} lies {apart[worst]:,.1f} km from it"
@@ -138,7 +139,7 @@ def _check_waypoints(waypoints: Any, stops: Draft) -> Iterator[Doubt]:
 def _check_order(places: Floats, strays: Sequence[int] | np.ndarray, stops: Draft) -> None:
     ids, points = stops.stated["ids"], stops.stated["coordinates"]
     for own in strays:
-        away = great_circle(places[own, :, None], points.T)
+        away = _great_circle(places[own, :, None], points.T)
         if away.min() < away[own] / 4:
             raise InputError(
                 f"waypoint {own + 1} lies at stop {ids[away.argmin()]}, not at stop {ids[own]}; "

@@ -6,12 +6,12 @@ import numpy as np
 
 from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
-from routebound.formats.edge_weights import DISTANCE_TYPES
 from routebound.formats.lines import Line, leading_ids, records, split_lines
 from routebound.formats.text import PathLike, naming, read_text
 from routebound.formats.travel import Travel
 from routebound.problems.account import listed
-from routebound.problems.geometry import pairwise
+from routebound.problems.formulas import Step
+from routebound.problems.matrices import measured, stepped
 
 _STOPS = ("ID", "X_COORD", "Y_COORD", "EP_ID", "STUDENT_COUNT")
 _SCHOOLS = ("ID", "X", "Y", "AMEARLY", "AMLATE")
@@ -52,8 +52,8 @@ def read_school(path: PathLike, school: int | str) -> Draft:
     }
 
     def measure() -> Travel:
-        feet = pairwise(points, DISTANCE_TYPES["MAN_2D"].formula)
-        return Travel(feet / _FEET_PER_SECOND, "by Manhattan distance at 20 mph", "seconds")
+        seconds = stepped(measured(points, "manhattan"), Step("over", _FEET_PER_SECOND))
+        return Travel(seconds, "by Manhattan distance at 20 mph", "seconds")
 
     return Draft(stated, measure).noting(
         f"School {school}, as Park, Tae and Kim have it: {_SEATS} seats, and at a stop "

@@ -1,17 +1,19 @@
 """From a source's distances to travel times, with an account of each change and each doubt."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from routebound.base.arrays import Floats, is_whole
+from routebound.base.arrays import Floats, frozen, is_whole
 from routebound.base.errors import InputError
-from routebound.problems import geometry
 from routebound.problems.account import Doubt
 from routebound.problems.clock_times import DAY, MINUTES_IN
+from routebound.problems.formulas import Step
 from routebound.problems.instance import Instance, NodeId
+from routebound.problems.lean import MAX_MATRIX, Lean
+from routebound.problems.matrices import Matrix, dense, measured, stepped
 
 PLANE = "the unit of the coordinates"
 _LENGTHS = (PLANE, "kilometres", "metres", "miles")
@@ -34,7 +36,7 @@ _SAMPLE = 200
 class Travel:
     """A matrix that may be changed in place, and what is known of it."""
 
-    matrix: Floats
+    matrix: Matrix
     source: str = "as given"
     unit: str = ""
     """One of time or of length, or none if the source does not say."""
@@ -49,6 +51,16 @@ class Travel:
     def changed(self, change: str, *remarks: Doubt, **keys: Any) -> Self:
         changes = (*self.changes, change) if change else self.changes
         return replace(self, changes=changes, remarks=(*self.remarks, *remarks), **keys)
+
+    def after(self, step: Step) -> Self:
+        return replace(self, matrix=stepped(self.matrix, step))
+
+    def settled(self) -> Any:
+        """The matrix, as an instance takes it without a copy."""
+        if not isinstance(self.matrix, Lean):
+            np.fill_diagonal(self.matrix, 0.0)
+            frozen(self.matrix)
+        return self.matrix
 
 
 class Question(NamedTuple):
@@ -77,7 +89,8 @@ class Timing:
 
 def without_negatives(times: Travel, ids: Sequence[NodeId] | None) -> Travel:
     """A time just below 0 is round-off, and counts as 0. Any lower one may be a marker."""
-    matrix = times.matrix
+    if isinstance(matrix := times.matrix, Lean):
+        return times
     np.fill_diagonal(matrix, 0.0)
     if not matrix.min() < 0:
         return times
@@ -94,16 +107,15 @@ def without_negatives(times: Travel, ids: Sequence[NodeId] | None) -> Travel:
 
 
 def rounded(times: Travel, rounding: str) -> Travel:
-    geometry.round_in_place(times.matrix, rounding)
-    return times.changed(_ROUNDED.get(rounding, ""))
+    return times if rounding == "exact" else times.after(Step(rounding)).changed(_ROUNDED[rounding])
 
 
 def rounded_by_format(times: Travel, rounding: str, stated: Mapping[str, Any]) -> Travel:
     """Other programs leave `EUC_2D` unrounded, so say when whole numbers are not what is meant."""
     if rounding != "round":
         return rounded(times, rounding)
-    sample = times.matrix[:: 1 + len(times.matrix) // _SAMPLE]
-    nearest = np.where(sample > 0, sample, np.inf).min(axis=1)
+    sample = (times.matrix[row] for row in range(0, len(times.matrix), _step(times.matrix)))
+    nearest = np.array([row.min(where=row > 0, initial=np.inf) for row in sample])
     nearest = nearest[np.isfinite(nearest)]
     errors = np.abs(np.floor(nearest + 0.5) - nearest)
     said = "distances were rounded to whole numbers, as the EDGE_WEIGHT_TYPE says"
@@ -122,17 +134,15 @@ def rounded_by_format(times: Travel, rounding: str, stated: Mapping[str, Any]) -
 
 def timed(times: Travel, speed: float | None, timing: Timing) -> Travel:
     """Apply a speed, or convert a known unit of time to the minutes that other times are in."""
-    matrix = times.matrix
     if speed is not None:
         if times.unit in MINUTES_IN:
             raise InputError(f"speed cannot apply, since the matrix holds {times.unit}; remove it")
-        matrix *= 60.0
-        matrix /= float(speed)
+        times = times.after(Step("times", 60.0)).after(Step("over", float(speed)))
         per_hour = "km/h" if times.unit == "kilometres" else "an hour"
         return times.changed(f"at {speed:g} {per_hour}", unit="minutes", has_speed=True)
     if not timing.in_minutes or times.unit not in ("seconds", "hours"):
         return times
-    matrix /= 1 / MINUTES_IN[times.unit]
+    times = times.after(Step("over", 1 / MINUTES_IN[times.unit]))
     return times.changed(f"converted from {times.unit}", unit="minutes")
 
 
@@ -165,7 +175,7 @@ def described(times: Travel, timing: Timing, instance: Instance) -> Iterator[str
 
 def misfits(times: Travel, stated: Mapping[str, Any]) -> Iterator[Doubt]:
     """Whether a matrix from elsewhere can be that of these stops."""
-    points, step = stated.get("coordinates"), 1 + len(times.matrix) // _SAMPLE
+    points, step = stated.get("coordinates"), _step(times.matrix)
     if points is None:
         return
     straight = _straight(points[::step], bool(stated.get("geographic")))
@@ -210,7 +220,7 @@ def _without_speed(times: Travel, timing: Timing, keys: tuple[str, ...]) -> Iter
 def _perhaps_not_minutes(times: Travel, instance: Instance) -> Iterator[Doubt]:
     typical, is_slow = _typical(times.matrix), False
     if instance.geographic and instance.coordinates is not None:
-        points = instance.coordinates[:: 1 + len(instance) // _SAMPLE]
+        points = instance.coordinates[:: _step(instance)]
         is_slow = 60 * _typical(_straight(points, True)) < 1.5 * typical  # slower than on foot
     if typical > 240 or is_slow:
         yield Doubt(
@@ -246,10 +256,14 @@ def _other_units(times: Travel, timing: Timing) -> Iterator[Doubt]:
 
 
 def _straight(points: Floats, geographic: bool) -> Floats:
-    return geometry.pairwise(points, geometry.great_circle if geographic else geometry.euclidean)
+    return dense(measured(points, "great_circle" if geographic else "euclidean"))
 
 
-def _typical(matrix: Floats) -> float:
-    sample = matrix[:: 1 + len(matrix) // _SAMPLE]
+def _step(nodes: Sized) -> int:
+    return 1 + len(nodes) // _SAMPLE
+
+
+def _typical(matrix: Matrix) -> float:
+    sample = matrix[:: _step(matrix), :: 1 + len(matrix) // MAX_MATRIX]
     positive = sample[np.isfinite(sample) & (sample > 0)]
     return float(np.median(positive)) if len(positive) else 0.0

@@ -27,8 +27,10 @@ from routebound.formats.text import PathLike, naming, read_text
 from routebound.formats.travel import PLANE, Travel
 from routebound.problems.account import Doubt
 from routebound.problems.clock_times import moment, since_midnight
-from routebound.problems.geometry import odds_of_degrees, pairwise
+from routebound.problems.formulas import geo_degrees
+from routebound.problems.geometry import odds_of_degrees
 from routebound.problems.instance import NodeId
+from routebound.problems.matrices import measured
 
 _LIMITS = {"CAPACITY": "capacity", "DISTANCE": "max_length", "COST_LIMIT": "budget"}
 _AMOUNTS = {
@@ -259,10 +261,10 @@ def _geometry(file: Keywords, ids: tuple[NodeId, ...]) -> Draft:
     formula, axes, rounding = edge_weights.DISTANCE_TYPES[kind.text]
     points = records(_without_names(_lines_by_node(nodes, ids)), *"xyz"[:axes])
     geographic = kind.text == "GEO"
-    picture = edge_weights.geo_degrees(points)[:, ::-1] if geographic else points[:, :2]
+    picture = geo_degrees(points)[:, ::-1] if geographic else points[:, :2]
     stated = {"coordinates": picture, "geographic": geographic}
     source, unit = f"by {kind.text}", unit or ("kilometres" if geographic else PLANE)
-    draft = Draft(stated, lambda: Travel(pairwise(points, formula), source, unit), rounding)
+    draft = Draft(stated, lambda: Travel(measured(points, formula), source, unit), rounding)
     if geographic or odds_of_degrees(points[:, :2]) < 2:
         return draft
     return draft.noting(

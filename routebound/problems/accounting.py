@@ -140,7 +140,7 @@ def _about_times(keys: RoutingKeys, rules: Rules) -> Iterator[Doubt]:
     if whose and unit not in ("", "minutes"):
         text = f"{whose} are in minutes, but travel is measured in {unit}; set speed = 30"
         yield Doubt(f"{text}, or the true distance per hour", stops=True)
-    elif whose and not unit and (typical := np.median(instance.distances[0])) > _LONG_TRIP:
+    elif whose and not unit and (typical := np.median(instance.matrix[0])) > _LONG_TRIP:
         yield Doubt(
             f"the travel times were taken to be minutes, which makes a typical trip {typical:.0f} "
             'minutes; set matrix_unit = "seconds", or "minutes" to accept that'

@@ -51,7 +51,7 @@ class WithDestinations(RoutingProblem):
         last = route.stops[-1] if route.stops else depot
         if last in self.sinks:
             return last
-        return min(self._ends[depot], key=self.instance.distances[last].__getitem__, default=None)
+        return min(self._ends[depot], key=self.instance.matrix[last].__getitem__, default=None)
 
     def evaluate(self, plan: Plan) -> Evaluation:
         evaluation = super().evaluate(plan)
@@ -61,7 +61,7 @@ class WithDestinations(RoutingProblem):
 
     def _to_its_end(self, schedule: Schedule) -> Schedule:
         stops, end = schedule.route.stops, self.end_of(schedule.route)
-        leg = float(self.instance.distances[stops[-1], end]) if stops and end is not None else 0.0
+        leg = float(self.instance.matrix[stops[-1], end]) if stops and end is not None else 0.0
         length, distance = schedule.length + leg, schedule.distance + leg * self.rules.length_scale
         return replace(schedule, length=length, distance=distance, finish=schedule.finish + leg)
 
@@ -114,5 +114,5 @@ class WithDestinations(RoutingProblem):
         travel[self.sinks] = np.inf
         np.fill_diagonal(travel, 0.0)
         clients = np.union1d(rules.clients, np.array(self.sinks, dtype=int))
-        lengths = travel if rules.lengths is rules.travel else rules.lengths
-        return replace(rules, travel=travel, lengths=lengths, clients=clients, fleets=tuple(fleets))
+        lengths = travel if rules.lengths is rules.matrix else rules.lengths
+        return replace(rules, matrix=travel, lengths=lengths, clients=clients, fleets=tuple(fleets))

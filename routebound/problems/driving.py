@@ -8,26 +8,33 @@ import numpy as np
 
 from routebound.base.tolerances import ROUND_OFF, loosened
 from routebound.problems.cargo import on_board
+from routebound.problems.matrices import Matrix
 from routebound.problems.moments import next_opening
 from routebound.problems.plan import Rest, Route, Schedule
 from routebound.problems.rules import Costs, Fleet, Rules
 
 
+def legs_of(rules: Rules, route: Route, matrix: Matrix | None = None) -> list[float]:
+    """To each stop, and then to the end, which is 0 for an open route. By default, its times."""
+    fleet = rules.fleets[route.fleet]
+    nodes = [fleet.depot, *route.stops]
+    path = np.array([*nodes, nodes[-1] if fleet.end is None else fleet.end])
+    return (rules.travel_of(fleet) if matrix is None else matrix)[path[:-1], path[1:]].tolist()
+
+
 def drive_from(rules: Rules, route: Route, departure: float) -> Schedule:
     """A route whose vehicle leaves at this moment, waits only where it must, and takes no break."""
-    fleet, ready = rules.fleets[route.fleet], trips_ready(rules, route)
-    travel, here, time = rules.travel_of(fleet), fleet.depot, departure
-    arrivals = []
+    ready = trips_ready(rules, route)
+    legs, time, arrivals = legs_of(rules, route), departure, []
     for at, stop in enumerate(route.stops):
-        time, stay = time + float(travel[here, stop]), rules.stay_at(stop)
+        time, stay = time + legs[at], rules.stay_at(stop)
         if stop in rules.windows or stop in rules.stations:
             time = next_opening(rules.windows_of(stop), max(time, ready.get(at, 0.0) - stay))
         else:
             time = max(time, float(rules.release[stop]))
         arrivals.append(time)
-        here, time = stop, time + stay
-    finish = time + (0.0 if fleet.end is None else float(travel[here, fleet.end]))
-    return scheduled(rules, route, departure, arrivals, finish)
+        time += stay
+    return scheduled(rules, route, departure, arrivals, time + legs[-1], legs)
 
 
 def scheduled(
@@ -36,14 +43,15 @@ def scheduled(
     departure: float,
     arrivals: Sequence[float],
     finish: float,
+    legs: Sequence[float],
     rests: Sequence[Rest] = (),
 ) -> Schedule:
     """A route at these times, with its lengths and loads."""
     fleet, stops = rules.fleets[route.fleet], list(route.stops)
-    nodes = np.array([fleet.depot, *stops, *([] if fleet.end is None else [fleet.end])])
-    travel, lengths, legs = rules.travel_of(fleet), rules.lengths_of(fleet), (nodes[:-1], nodes[1:])
-    length = float(sum(travel[legs].tolist()))
-    distance = rules.length_scale * (length if lengths is travel else float(lengths[legs].sum()))
+    length = distance = float(sum(legs))
+    if (lengths := rules.lengths_of(fleet)) is not rules.travel_of(fleet):
+        distance = float(np.sum(legs_of(rules, route, lengths)))
+    distance *= rules.length_scale
     if rules.pickups or rules.stations:
         load, *loads = on_board(rules, route).max(axis=1).tolist()
     else:
@@ -171,8 +179,10 @@ def _whole_pairs(rules: Rules, stops: Sequence[int]) -> list[tuple[int, int]]:
 def _pair_faults(rules: Rules, fleet: Fleet, schedule: Schedule) -> Iterator[str]:
     stops, spans = schedule.route.stops, rides(rules, schedule)
     whole = _whole_pairs(rules, stops)
-    astray = set(stops).difference(stops[at] for pair in whole for at in pair)
-    for pair in (pair for pair in rules.pairs.items() if not astray.isdisjoint(pair)):
+    astray = (rules.partners.keys() & stops).difference(stops[at] for pair in whole for at in pair)
+    for pair in (
+        (own for own in rules.pairs.items() if not astray.isdisjoint(own)) if astray else ()
+    ):
         first, second = (rules.ids[stop] for stop in pair[:: -1 if rules.inbound else 1])
         yield f"the pickup at {first} must be dropped at {second}, later on the same route"
     for at, later in whole if fleet.pair_ride is not None else ():

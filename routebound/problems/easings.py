@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -126,13 +125,13 @@ def _stop_limit(problem: RoutingProblem, key: str, least: float, steps: int) -> 
         changes[key] = value
     if (column := problem.stated(key)) is not None and (column < value).any():
         raised: dict[str, Any] = {key: np.maximum(column, value)}
-        changes["instance"] = replace(problem.instance, **raised)
+        changes["instance"] = problem.instance.changed(**raised)
     where = " wherever it is less" * ("instance" in changes)
     return Eased(f"a {key} of {value:.12g}{where}", problem.replace(**changes))
 
 
 def _later_deadlines(problem: RoutingProblem, steps: int) -> Eased:
-    instance = replace(problem.instance, deadline=problem.stated("deadline") + steps)
+    instance = problem.instance.changed(deadline=problem.stated("deadline") + steps)
     unit = f" minute{'s' * (steps > 1)}" * problem.rules.clock_times
     return Eased(f"every deadline later by {steps}{unit}", problem.replace(instance=instance))
 

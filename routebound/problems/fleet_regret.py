@@ -8,10 +8,11 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from routebound.base.arrays import Floats, adds_exactly, is_whole, typical
+from routebound.base.arrays import Floats, adds_exactly, typical
 from routebound.base.errors import InputError
 from routebound.base.tolerances import LAST_DIGITS, ROUND_OFF, WHOLE_SLACK, loosened, tightened
 from routebound.problems.destinations import WithDestinations
+from routebound.problems.matrices import decimals
 from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Costs, Rules, reached_by
@@ -49,25 +50,25 @@ class FleetRegret(WithDestinations):
     def is_worst_case(self) -> bool:
         return not self.fits_rules
 
-    @property
+    @cached_property
     def whole_costs(self) -> bool:
         if self.fits_rules:
             return self.rules.whole_costs
-        return self.minimize == "max" and all(
-            map(is_whole, (self.rules.travel, self.rules.service))
+        return self.minimize == "max" and not any(
+            map(decimals, (self.rules.matrix, self.rules.service))
         )
 
     @property
     def cost_step(self) -> float:
         return self.rules.cost_step if self.fits_rules else float(self.whole_costs)
 
-    @property
+    @cached_property
     def least_cost(self) -> float:
         """Without the triangle inequality, a route's last regret can be below 0."""
         rules = self.rules
         if self.minimize != "sum":
             return float(self.minimize == "max_factor")
-        soonest = np.min([shortest_from(rules.travel, depot) for depot in rules.depots], axis=0)
+        soonest = np.min([shortest_from(rules.matrix, depot) for depot in rules.depots], axis=0)
         reached = rules.clients[np.isfinite(rules.direct[rules.clients])]
         return rules.most_routes * float((soonest[reached] - rules.direct[reached]).min(initial=0))
 
@@ -132,7 +133,7 @@ class FleetRegret(WithDestinations):
         allowed = np.minimum(rules.deadline, latest_finish - rules.service) - direct
         stated = replace(
             rules,
-            travel=regrets / usual,
+            matrix=regrets / usual,
             lengths=None,
             fleets=tuple(replace(fleet, latest_finish=math.inf) for fleet in rules.fleets),
             costs=Costs(per_length=1.0),

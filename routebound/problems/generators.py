@@ -3,7 +3,7 @@
 import numpy as np
 
 from routebound.base.errors import InputError
-from routebound.problems.instance import Instance, check_size
+from routebound.problems.instance import Instance, check_matrix_size
 
 
 def ladder(height: int, copies: int = 1) -> Instance:
@@ -17,7 +17,7 @@ def ladder(height: int, copies: int = 1) -> Instance:
         if not isinstance(value, int | np.integer) or value < 1:
             raise InputError(f"a ladder's {name} is {value!r}; give a whole number of at least 1")
     rungs = 2 * height - 1
-    check_size(1 + 2 * rungs * copies)
+    check_matrix_size(1 + 2 * rungs * copies)
     copy, rung, rail = np.indices((copies, rungs, 2)).reshape(3, -1)
     direct = height * (rung + 1)
     within = np.abs(direct[:, None] - direct) + (rail[:, None] != rail)

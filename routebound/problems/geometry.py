@@ -1,4 +1,4 @@
-"""Distances between points, their rounding, and their conversion to minutes."""
+"""Checks on coordinates, and on the keys that turn them into travel times."""
 
 import math
 from collections.abc import Callable
@@ -9,53 +9,8 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError, suggest
 
-EARTH_RADIUS = 6371.0088
-"""The mean radius, in kilometres."""
-
 LARGEST_COORDINATE = 1e150
 """Beyond this a squared distance overflows, and would pass for a missing arc."""
-
-Formula = Callable[[Floats, Floats], Floats]
-"""Distances between two sets of points that broadcast, with the axes (x, y, ...) first."""
-
-_ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
-    "round": lambda exact: np.floor(exact + 0.5),
-    "floor": np.floor,
-    "ceiling": np.ceil,
-    "next": lambda exact: np.floor(exact + 1.0),
-    "tenths": lambda exact: np.floor(exact * 10) / 10,
-    "thousandths": lambda exact: np.floor(exact * 1000 + 0.5) / 1000,
-}
-_BLOCK = 32
-"""Rows worked on at once, so that no temporary array is as large as the matrix."""
-
-
-def euclidean(tails: Floats, heads: Floats) -> Floats:
-    return np.sqrt(np.square(tails - heads).sum(axis=0))
-
-
-def great_circle(tails: Floats, heads: Floats) -> Floats:
-    """Kilometres between points given as (longitude, latitude) in degrees."""
-    chord = euclidean(_on_unit_sphere(tails), _on_unit_sphere(heads))
-    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1.0))
-
-
-def pairwise(points: Floats, formula: Formula) -> Floats:
-    """The matrix of distances between rows of `points`."""
-    axes = np.ascontiguousarray(points.T)
-    matrix = np.empty((len(points), len(points)))
-    for start in range(0, len(points), _BLOCK):
-        rows = slice(start, start + _BLOCK)
-        matrix[rows] = formula(axes[:, rows, None], axes[:, None, :])
-    return matrix
-
-
-def round_in_place(matrix: Floats, rounding: str) -> None:
-    """Apply "exact", "round" (halves go up), "floor", or the rule of a file format."""
-    if rounding != "exact":
-        for start in range(0, len(matrix), _BLOCK):
-            rows = matrix[start : start + _BLOCK]
-            rows[:] = _ROUNDINGS[rounding](rows)
 
 
 def check_measure(distances: str, speed: float | None) -> None:
@@ -96,9 +51,3 @@ def odds_of_degrees(points: Floats) -> int:
     if span < 3 and offset > 5 * span and offset > 1 and decimals[0] >= 0.25:
         return 2
     return int(offset > span > 0 and offset > 3 and decimals[1] > 0.5)
-
-
-def _on_unit_sphere(points: Floats) -> Floats:
-    longitude, latitude = np.radians(points)
-    ring = np.cos(latitude)
-    return np.stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])

@@ -2,15 +2,17 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Bools, Floats
 from routebound.base.tolerances import loosened, tightened
 from routebound.problems import terms
 from routebound.problems.keys import RoutingKeys
+from routebound.problems.matrices import Matrix
 from routebound.problems.rules import Fleet, Rules
 from routebound.problems.shortest import shortest_from
 
@@ -24,19 +26,28 @@ class Hindrance(NamedTuple):
     """The figure with which the remedy ends. Other stops or limits may call for more."""
 
 
-def least_use(rules: Rules, fleet: Fleet, legs: Floats, stay: Floats) -> tuple[Floats, Floats]:
+Paths = Callable[[Matrix, int, Bools | None, Floats], Floats]
+"""As `shortest_from`."""
+
+
+def least_use(
+    rules: Rules, fleet: Fleet, legs: Matrix, stay: Floats, paths: Paths = shortest_from
+) -> tuple[Floats, Floats]:
     """By node: the least of something that a route uses before it, and from there on."""
-    legs = legs + stay[:, None]
     through = fleet.serves.copy()
     through[list(fleet.reloads)] = True
-    before = shortest_from(legs, fleet.depot, through)
-    return before, stay if fleet.end is None else shortest_from(legs.T, fleet.end, through)
+    before = paths(legs, fleet.depot, through, stay)
+    return before, stay + (0.0 if fleet.end is None else paths(legs.T, fleet.end, through, stay))
 
 
-def since_loading(rules: Rules, fleet: Fleet) -> Floats:
+def since_loading(rules: Rules, fleet: Fleet, paths: Paths = shortest_from) -> Floats:
     """By node: the least time from the start of a trip."""
-    legs = rules.travel_of(fleet) + rules.service[:, None]
-    return np.min([shortest_from(legs, node) for node in (fleet.depot, *fleet.reloads)], axis=0)
+    legs, sources = rules.travel_of(fleet), (fleet.depot, *fleet.reloads)
+    return np.min([paths(legs, node, None, rules.service) for node in sources], axis=0)
+
+
+def _direct(legs: Matrix, source: int, through: Bools | None, stay: Floats) -> Floats:
+    return legs[source] + stay[source]
 
 
 class Hindrances:
@@ -45,10 +56,13 @@ class Hindrances:
     def __init__(self, keys: RoutingKeys, rules: Rules) -> None:
         self._rules = rules
         fleets = [fleet for fleet in rules.fleets if fleet.vehicles != 0] or rules.fleets
-        self._reaches = {fleet: _Reach(keys, rules, fleet) for fleet in fleets}
+        self._reaches = {fleet: _Reach(keys, rules, fleet, shortest_from) for fleet in fleets}
+        self._direct = [_Reach(keys, rules, fleet, _direct) for fleet in fleets]
 
     def of(self, client: int) -> str | None:
         """None, unless every type is hindered. A pair is hindered if either stop is."""
+        if not all(own.hindrance(client) or own.of_partner(client) for own in self._direct):
+            return None  # which spares the search for shorter ways
         by_fact, remedies = defaultdict(list), defaultdict(list)
         for fleet, reach in self._reaches.items():
             if (found := reach.hindrance(client) or reach.of_partner(client)) is None:
@@ -71,13 +85,22 @@ class Hindrances:
 class _Reach:
     """What a fleet needs at the least to serve each client."""
 
-    def __init__(self, keys: RoutingKeys, rules: Rules, fleet: Fleet) -> None:
-        self._keys, self._rules, self._fleet = keys, rules, fleet
-        self._ride, self._rest = least_use(rules, fleet, rules.travel_of(fleet), rules.service)
-        self._distance = np.zeros(len(rules.ids))
-        if math.isfinite(fleet.max_distance):
-            legs = least_use(rules, fleet, rules.lengths_of(fleet), np.zeros(len(rules.ids)))
-            self._distance = rules.length_scale * (legs[0] + legs[1])
+    def __init__(self, keys: RoutingKeys, rules: Rules, fleet: Fleet, paths: Paths) -> None:
+        self._keys, self._rules, self._fleet, self._paths = keys, rules, fleet, paths
+
+    @cached_property
+    def _times(self) -> tuple[Floats, Floats]:
+        """Its ride, and the rest of its route."""
+        rules, fleet = self._rules, self._fleet
+        return least_use(rules, fleet, rules.travel_of(fleet), rules.service, self._paths)
+
+    @cached_property
+    def _distance(self) -> Floats:
+        rules, fleet, zeros = self._rules, self._fleet, np.zeros(len(self._rules.ids))
+        if math.isinf(fleet.max_distance):
+            return zeros
+        out, back = least_use(rules, fleet, rules.lengths_of(fleet), zeros, self._paths)
+        return rules.length_scale * (out + back)
 
     def hindrance(self, client: int) -> Hindrance | None:
         rules, fleet = self._rules, self._fleet
@@ -95,7 +118,7 @@ class _Reach:
                     "raise capacity"
                     + ", or set split = true" * bool(most and not rules.is_paired[client]),
                 )
-        if math.isinf(self._ride[client] + self._rest[client]):
+        if math.isinf(sum(own[client] for own in self._times)):
             fact = "no arcs lead to it and on to the route's end"
             return Hindrance(fact, "add the missing travel times")
         if self._distance[client] > loosened(fleet.max_distance):
@@ -107,10 +130,8 @@ class _Reach:
 
     def of_partner(self, client: int) -> Hindrance | None:
         rules = self._rules
-        pairs = rules.pairs.items() if rules.is_paired[client] else ()
-        for other in (sum(pair) - client for pair in pairs if client in pair):
-            if found := self.hindrance(other):
-                return found._replace(fact=f"for its partner {rules.ids[other]}, {found.fact}")
+        if (other := rules.partners.get(client)) is not None and (found := self.hindrance(other)):
+            return found._replace(fact=f"for its partner {rules.ids[other]}, {found.fact}")
         return None
 
     def _of_goods(self, client: int) -> Hindrance | None:
@@ -129,11 +150,11 @@ class _Reach:
         if (second := rules.pairs.get(first)) is None:
             return None
         travel, stay = rules.travel_of(fleet), rules.service[first]
-        leaves = max(rules.start_of(fleet) + self._ride[first], rules.release[first]) + stay
+        leaves = max(rules.start_of(fleet) + self._times[0][first], rules.release[first]) + stay
         longest = math.inf if fleet.pair_ride is None else fleet.pair_ride[second]
         if travel[first, second] < min(longest, rules.deadline[second] - leaves):
             return None
-        ride = shortest_from(travel + rules.service[:, None], first)[second] - stay
+        ride = self._paths(travel, first, None, rules.service)[second] - stay
         if leaves + ride > loosened(leaves + longest):
             is_own = any(
                 terms.is_max_ride(self._keys, rules, at, longest) for at in (first, second)
@@ -153,11 +174,11 @@ class _Reach:
 
     @cached_property
     def _from_a_source(self) -> Floats:
-        return since_loading(self._rules, self._fleet)
+        return since_loading(self._rules, self._fleet, self._paths)
 
     def _of_time(self, client: int) -> Hindrance | None:
         keys, rules, fleet = self._keys, self._rules, self._fleet
-        start, ride, rest = rules.start_of(fleet), self._ride[client], self._rest[client]
+        start, (ride, rest) = rules.start_of(fleet), (own[client] for own in self._times)
         still_open = (a for a, b in rules.windows_of(client) if start + ride <= loosened(b))
         arrival = max(start + ride, next(still_open, 0.0), rules.release[client])
         if arrival > loosened(rules.deadline[client]):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sized
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
 from pkgutil import resolve_name
@@ -12,21 +12,37 @@ import numpy as np
 
 from routebound.base.arrays import Floats, frozen
 from routebound.base.errors import InputError
+from routebound.problems import matrices
 from routebound.problems.account import Account
 from routebound.problems.clock_times import moment, since_midnight
+from routebound.problems.lean import MAX_MATRIX, Lean, compacted
+from routebound.problems.matrices import Matrix
 from routebound.problems.vehicle import Vehicle, as_skills
 from routebound.problems.windows import Window as Window
 from routebound.problems.windows import as_windows
 
 NodeId = int | str
 
-MAX_NODES = 6000
-"""The size limit. A dense matrix of this many nodes takes 288 MB."""
+MAX_NODES = 100_000
+"""The size limit where distances come from coordinates. For a matrix it is `MAX_MATRIX`."""
 
 _MAY_BE_INFINITE = ("deadline", "max_regret", "max_ride", "penalty")
 _FINITE = ("demand", "weight", "service", "release", "prize", "pickup", "goods_ready")
 PER_NODE = (*_FINITE, *_MAY_BE_INFINITE)
 MOMENTS = ("release", "deadline", "goods_ready")
+
+
+class _WrittenOut:
+    """`Instance.distances`, which writes a lean matrix out only for a caller who asks."""
+
+    def __get__(self, instance: "Instance | None", owner: type) -> Floats:
+        if instance is None:
+            raise AttributeError("distances has no default")
+        matrix: Any = instance.matrix
+        return matrix if len(matrix) > MAX_MATRIX else matrices.dense(matrix)
+
+    def __set__(self, instance: "Instance", given: Any) -> None:
+        vars(instance)["distances"] = given
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +54,8 @@ class Instance:
     None. `depots`, `end` and `allowed_depots` hold ids, never positions.
     """
 
-    distances: Floats
+    distances: _WrittenOut = _WrittenOut()
+    """An array. Past 6,000 nodes it can only be indexed, and works out what is asked for."""
     ids: tuple[NodeId, ...] = ()
     """Default: 0, 1, 2, ..."""
     depots: tuple[NodeId, ...] = ()
@@ -102,11 +119,13 @@ class Instance:
     def __post_init__(self) -> None:
         for name, value in with_clock_times(vars(self)).items():
             self._set(name, value)
-        distances = _own_matrix(self.distances)
+        distances = self.matrix if isinstance(self.matrix, Lean) else _own_matrix(self.matrix)
         self._set("distances", distances)
         self._set("ids", _plain_ids(self.ids) or tuple(range(len(distances))))
         self._check_ids()
-        self._check_distances()
+        if not isinstance(distances, Lean):
+            self._check_distances(distances)
+            self._set("distances", compacted(distances) if self.is_large else distances)
         named = self._known(self.depots, "depot")
         self._set("default_depot", not named or (self.default_depot and named == self.ids[:1]))
         self._set("depots", named or self.ids[:1])
@@ -167,6 +186,20 @@ class Instance:
         """An instance from a networkx graph, with shortest paths as travel times."""
         return _reader("graph:instance_from_graph")(graph, **options)
 
+    @property
+    def matrix(self) -> Matrix:
+        """`distances`, as they are held."""
+        return vars(self)["distances"]
+
+    @property
+    def is_large(self) -> bool:
+        return len(self) > matrices.LARGE
+
+    def changed(self, **fields: Any) -> "Instance":
+        """As `dataclasses.replace`, without writing the matrix out."""
+        fields.setdefault("distances", self.matrix)
+        return replace(self, **fields)
+
     def __len__(self) -> int:
         return len(self.ids)
 
@@ -194,18 +227,18 @@ class Instance:
         return tuple(dict.fromkeys(self.ids[self.position(node, role)] for node in nodes))
 
     def _check_ids(self) -> None:
-        if len(self.ids) != len(self.distances):
-            raise InputError(f"{len(self.ids)} ids for {len(self.distances)} nodes; give one each")
+        if len(self.ids) != len(self.matrix):
+            raise InputError(f"{len(self.ids)} ids for {len(self.matrix)} nodes; give one each")
         for position, node in enumerate(self.ids):
             if self._positions[str(node)] != position:
                 raise InputError(f"id {node} appears twice; give each node its own id")
 
-    def _check_distances(self) -> None:
-        if not self.distances.min() >= 0:
-            tail, head = divmod(int((self.distances >= 0).argmin()), len(self))
+    def _check_distances(self, distances: Floats) -> None:
+        if not distances.min() >= 0:
+            tail, head = divmod(int((distances >= 0).argmin()), len(self))
             raise InputError(
                 f"the distance from {self.ids[tail]} to {self.ids[head]} is "
-                f"{self.distances[tail, head]:g}; give a number of at least 0"
+                f"{distances[tail, head]:g}; give a number of at least 0"
             )
 
     def _check_lists(self) -> None:
@@ -242,7 +275,7 @@ class Instance:
     def _check_arrays(self) -> None:
         if self.lengths is not None:
             self._set("lengths", _own_matrix(self.lengths))
-            if self.lengths.shape != self.distances.shape or not self.lengths.min() >= 0:
+            if self.lengths.shape != self.matrix.shape or not self.lengths.min() >= 0:
                 raise InputError("lengths should hold a number of at least 0 for each pair")
         for name in PER_NODE:
             if getattr(self, name) is None:
@@ -293,6 +326,14 @@ def check_size(nodes: int) -> None:
     """Refuse an instance past the size limit, before anything is allocated for it."""
     if nodes > MAX_NODES:
         raise InputError(f"{nodes} nodes are past the limit of {MAX_NODES}; split the instance")
+
+
+def check_matrix_size(nodes: int) -> None:
+    if nodes > MAX_MATRIX:
+        raise InputError(
+            f"{nodes} nodes are past the limit of {MAX_MATRIX} for a matrix; split the instance, "
+            "or give coordinates alone"
+        )
 
 
 def pair_faults(pairs: Mapping[Any, Any]) -> Iterator[tuple[Any, str]]:
@@ -352,7 +393,7 @@ def _reader(name: str) -> Any:
 def _own_matrix(given: Any) -> Floats:
     """A read-only matrix with a zero diagonal. One that is so already is shared, not copied."""
     if isinstance(given, Sized) and getattr(given, "shape", None) != ():
-        check_size(len(given))
+        check_matrix_size(len(given))
     settled = (
         type(given) is np.ndarray
         and given.dtype == np.float64

@@ -4,7 +4,6 @@ import json
 import math
 import os
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any, ClassVar, Literal
 
@@ -172,7 +171,7 @@ def _with_fleet(instance: Instance, given: Any) -> tuple[Instance, Any]:
                 times, doubts = as_times(vehicle.matrix, instance)
                 vehicle = vehicle.replace(matrix=times)
                 if doubts:
-                    instance = replace(instance, account=instance.account.adding(*doubts))
+                    instance = instance.changed(account=instance.account.adding(*doubts))
         except InputError as error:
             name = one.get("name") if isinstance(one, Mapping) else one.name
             raise InputError(f"fleet, vehicle {f'{name!r}' if name else number}: {error}") from None

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from routebound.base.tolerances import GAP
+from routebound.problems.driving import legs_of
 from routebound.problems.plan import Plan
 from routebound.problems.problem import RoutingProblem
 
@@ -14,9 +15,8 @@ def marker_in_use(problem: RoutingProblem, plan: Plan) -> str | None:
     rules, legs = problem.rules, []
     for route in plan.routes:
         fleet = rules.fleets[route.fleet]
-        nodes = (fleet.depot, *route.stops, *(() if fleet.end is None else (fleet.end,)))
-        travel = rules.travel_of(fleet)
-        legs += [(travel[arc], arc) for arc in pairwise(nodes) if travel[arc] > 0]
+        arcs = pairwise((fleet.depot, *route.stops, fleet.end or 0))  # no end takes no time
+        legs += [own for own in zip(legs_of(rules, route), arcs, strict=True) if own[0] > 0]
     if not legs:
         return None
     longest, arc = max(legs)

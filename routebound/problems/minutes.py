@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from routebound.base.arrays import frozen
 from routebound.problems.account import Doubt, listed
 from routebound.problems.clock_times import MINUTES_IN
+from routebound.problems.formulas import Step
 from routebound.problems.instance import MOMENTS, Instance
+from routebound.problems.matrices import stepped
 
 _TIMES = (*MOMENTS, "service", "max_regret", "max_ride", "max_length", "budget")
 _LONG_SERVICE = 180
@@ -38,7 +39,7 @@ def in_minutes(instance: Instance) -> Instance:
         changes["windows"] = {stop: np.array(own) / scale for stop, own in instance.windows.items()}
     names = list(changes)
     if travel != 1:
-        changes["distances"] = frozen(instance.distances / (1 / travel))
+        changes["distances"] = stepped(instance.matrix, Step("over", 1 / travel))
         names.insert(0, "the travel times")
     if not changes:
         return instance
@@ -50,4 +51,4 @@ def in_minutes(instance: Instance) -> Instance:
     unit = "minutes" if travel != 1 else account.travel_unit
     account = replace(account, travel_unit=unit, units=(), doubts=tuple(doubts))
     said = f"Converted to minutes, to go with the clock times: {listed(names)}."
-    return replace(instance, account=account.adding(said), **changes)
+    return instance.changed(account=account.adding(said), **changes)

@@ -10,6 +10,7 @@ import numpy as np
 from routebound.base.arrays import Floats, is_whole
 from routebound.base.errors import InputError
 from routebound.problems.keys import RoutingKeys
+from routebound.problems.matrices import longest_legs
 from routebound.problems.roster import Posting
 from routebound.problems.rules import Pause, Rules, Station
 from routebound.problems.vehicle import Break
@@ -37,7 +38,7 @@ class Pauses(NamedTuple):
     def longest(self, rules: Rules) -> float:
         """No route spends more time on them."""
         legs = [rules.travel_of(fleet) for fleet in rules.fleets if fleet.reloads]
-        leg = max((own.max(where=np.isfinite(own), initial=0.0) for own in legs), default=0.0)
+        leg = max((longest_legs(own).max() for own in legs), default=0.0)
         reload = leg + max((own.service for own in self.stations.values()), default=0.0)
         return len(rules.clients) * reload + sum(one.minutes for own in self.breaks for one in own)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.tolerances import ROUND_OFF, loosened
+from routebound.problems.matrices import dense
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.rules import Rules
 from routebound.problems.shortest import shortest_from
@@ -14,7 +15,7 @@ from routebound.problems.shortest import shortest_from
 def plain_bound(rules: Rules) -> float:
     """A cost that no plan goes below, on any matrix; minus infinity if no formula applies."""
     costs, clients = rules.costs, rules.clients
-    if costs.last_stop is not None or not len(clients):
+    if costs.last_stop is not None or not len(clients) or rules.is_large:
         return -math.inf
     if costs.prize is not None:
         return costs.constant - _most_gain(rules, costs.prize) * (1 + ROUND_OFF)
@@ -56,7 +57,7 @@ def _general_bound(rules: Rules) -> float:
             (costs.per_length + per_duration, rules.travel_of(fleet)),
             (per_distance * rules.length_scale, rules.lengths_of(fleet)),
         ):
-            own = own + (rate * np.partition(legs, 1, axis=0)[1] if rate else 0.0)
+            own = own + (rate * np.partition(dense(legs), 1, axis=0)[1] if rate else 0.0)
         entries = np.where(fleet.serves, np.minimum(entries, own), entries)
     left_out = np.where(rules.required, np.inf, 0.0 if costs.penalty is None else costs.penalty)
     fixed = costs.per_route + min(costs.tariff(at).fixed for at in range(len(rules.fleets)))
@@ -72,7 +73,7 @@ def _general_bound(rules: Rules) -> float:
 def _most_gain(rules: Rules, gains: Floats) -> float:
     """From visits, as the best of the fractional knapsacks: that of each load, and that of time."""
     fleets, clients = rules.fleets, rules.clients
-    entries = np.min([np.partition(rules.travel_of(f), 1, axis=0)[1] for f in fleets], axis=0)
+    entries = np.min([np.partition(dense(rules.travel_of(f)), 1, 0)[1] for f in fleets], axis=0)
     entries[np.isinf(entries)] = 0.0
     shifts = [min(f.max_duration, loosened(f.latest_finish) - rules.start_of(f)) for f in fleets]
     sacks = [(entries + rules.service, shifts)]

@@ -11,10 +11,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from routebound.base.arrays import Bools, Floats, Ints, decimals
+from routebound.base.arrays import Bools, Floats, Ints
 from routebound.base.tolerances import Limit, loosened, tightened
 from routebound.problems.clock_times import clock_text
 from routebound.problems.instance import NodeId, Window
+from routebound.problems.lean import Lean
+from routebound.problems.matrices import Matrix, decimals, dense, is_symmetric
 
 
 class Station(NamedTuple):
@@ -60,7 +62,7 @@ class Fleet:
     max_stops: float = math.inf
     ride: Floats | None = None
     """The longest time from the departure until service begins."""
-    travel: Floats | None = None
+    travel: Matrix | None = None
     """Its own times."""
     name: str = ""
     leaves_at: float | None = None
@@ -130,7 +132,8 @@ class Rules:
     """
 
     ids: tuple[NodeId, ...]
-    travel: Floats
+    matrix: Matrix
+    """The travel times."""
     clients: Ints
     fleets: tuple[Fleet, ...]
     costs: Costs
@@ -155,7 +158,7 @@ class Rules:
     """The clients that may be left out."""
     free_departure: bool = False
     """Whether a vehicle may leave later than it could."""
-    lengths: Floats | None = None
+    lengths: Matrix | None = None
     """A distance is `length_scale` times this, or without it, the fleet's travel time."""
     length_scale: float = 1.0
     caps: tuple[Cap, ...] = ()
@@ -175,6 +178,15 @@ class Rules:
     """For each node at which some fleet reloads. The arrays' times are not those of a reload."""
     ready: Floats | None = None
     """The trip that serves a client sets out no sooner."""
+
+    @property
+    def travel(self) -> Floats:
+        """The matrix written out, which the papers' methods and the route LP need."""
+        return dense(self.matrix)
+
+    @property
+    def is_large(self) -> bool:
+        return isinstance(self.matrix, Lean)
 
     @property
     def reload(self) -> bool:
@@ -199,10 +211,10 @@ class Rules:
         start = self.start_of(fleet)
         return tightened(loosened(limit) - start) if start else limit
 
-    def travel_of(self, fleet: Fleet) -> Floats:
-        return self.travel if fleet.travel is None else fleet.travel
+    def travel_of(self, fleet: Fleet) -> Matrix:
+        return self.matrix if fleet.travel is None else fleet.travel
 
-    def lengths_of(self, fleet: Fleet) -> Floats:
+    def lengths_of(self, fleet: Fleet) -> Matrix:
         """To be multiplied by `length_scale`."""
         return self.travel_of(fleet) if self.lengths is None else self.lengths
 
@@ -246,11 +258,16 @@ class Rules:
     @cached_property
     def direct(self) -> Floats:
         """The matrix's time from the nearest depot."""
-        return self.travel[list(self.depots)].min(axis=0)
+        return self.matrix[list(self.depots)].min(axis=0)
 
     @cached_property
     def is_paired(self) -> Bools:
         return np.isin(np.arange(len(self.ids)), [*self.pairs, *self.pairs.values()])
+
+    @cached_property
+    def partners(self) -> dict[int, int]:
+        """For both stops of each pair: the other."""
+        return {**self.pairs, **{second: first for first, second in self.pairs.items()}}
 
     @cached_property
     def collected(self) -> Floats:
@@ -268,9 +285,9 @@ class Rules:
 
     @cached_property
     def symmetric(self) -> bool:
-        matrices = [self.travel, self.lengths, *(fleet.travel for fleet in self.fleets)]
+        matrices = [self.matrix, self.lengths, *(fleet.travel for fleet in self.fleets)]
         distinct = {id(matrix): matrix for matrix in matrices if matrix is not None}
-        return all(np.array_equal(matrix, matrix.T) for matrix in distinct.values())
+        return all(map(is_symmetric, distinct.values()))
 
     @cached_property
     def required(self) -> Bools:
@@ -364,7 +381,13 @@ class Rules:
             [costs.per_route, costs.waiting_for_return, costs.constant],
             [costs.per_length],
         )
-        arrays = [costs.waiting, costs.last_stop, costs.prize, costs.penalty, costs.per_visit]
+        arrays: list[Matrix | None] = [
+            costs.waiting,
+            costs.last_stop,
+            costs.prize,
+            costs.penalty,
+            costs.per_visit,
+        ]
         lengths = [*map(self.travel_of, fleets)] if costs.per_length else []
         for fleet, (fixed, per_distance, per_duration) in zip(fleets, tariffs, strict=False):
             terms += [fixed, per_duration]
@@ -396,7 +419,7 @@ class Rules:
         return _most_decimals([np.array(terms), *arrays]) == 0
 
 
-def _most_decimals(arrays: Iterable[Floats | None]) -> float:
+def _most_decimals(arrays: Iterable[Matrix | None]) -> float:
     distinct = {id(array): array for array in arrays if array is not None}
     return max(map(decimals, distinct.values()), default=0)
 

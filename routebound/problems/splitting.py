@@ -1,16 +1,15 @@
 """The key `split`: a stop with more load than any vehicle becomes several clients at one place."""
 
-from dataclasses import fields, replace
-from typing import Any, TypeVar
+from dataclasses import replace
 
 import numpy as np
 
 from routebound.base.arrays import Floats, Ints
 from routebound.base.tolerances import loosened
 from routebound.problems.instance import MAX_NODES, check_size
+from routebound.problems.restriction import at_nodes
 from routebound.problems.rules import Costs, Rules
 
-Part = TypeVar("Part")
 _SHARED_OUT = ("waiting", "prize", "penalty", "per_visit")
 
 
@@ -32,10 +31,10 @@ def with_split_stops(rules: Rules) -> Rules:
     totals = loads.sum(axis=0)[nodes]
     shares = np.divide(divided.sum(axis=0), totals, out=np.ones(len(nodes)), where=totals > 0)
     return replace(
-        _copied(replace(rules, clients=np.arange(size)), nodes),
+        at_nodes(replace(rules, clients=np.arange(size)), nodes),
         ids=tuple(rules.ids[node] for node in nodes),
         clients=np.append(rules.clients, np.arange(size, len(nodes))),
-        fleets=tuple(_copied(fleet, nodes) for fleet in rules.fleets),
+        fleets=tuple(at_nodes(fleet, nodes) for fleet in rules.fleets),
         costs=_shared_out(rules.costs, nodes, shares),
         then=tuple(_shared_out(costs, nodes, shares) for costs in rules.then),
         demand=divided[0],
@@ -64,16 +63,7 @@ def _parts(rules: Rules, client: int, load: Floats) -> list[Floats]:
     return [*parts, load]
 
 
-def _copied(holder: Part, nodes: Ints) -> Part:
-    """A dataclass whose arrays, which are all by node, have these nodes."""
-    changes: dict[str, Any] = {}
-    for own in fields(holder):  # type: ignore[arg-type]
-        if isinstance(array := getattr(holder, own.name), np.ndarray):
-            changes[own.name] = array[np.ix_(*[nodes] * array.ndim)]
-    return replace(holder, **changes)  # type: ignore[type-var]
-
-
 def _shared_out(costs: Costs, nodes: Ints, shares: Floats) -> Costs:
-    costs = _copied(costs, nodes)
+    costs = at_nodes(costs, nodes)
     present = (name for name in _SHARED_OUT if getattr(costs, name) is not None)
     return replace(costs, **{name: getattr(costs, name) * shares for name in present})

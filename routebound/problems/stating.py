@@ -11,6 +11,7 @@ from routebound.base.arrays import Bools, Floats
 from routebound.base.errors import InputError, suggest
 from routebound.problems.instance import PER_NODE
 from routebound.problems.keys import RoutingKeys
+from routebound.problems.matrices import Matrix, turned, with_nowhere
 from routebound.problems.pairing import pickup_titles, with_pickups
 from routebound.problems.roster import Posting, Shape, depots_of, postings
 from routebound.problems.rules import Costs, Fleet, Rules, with_rides
@@ -32,7 +33,7 @@ def state_rules(
     is_client[[*_terminals(keys, posted), *others]] = False
     names = _load_names(keys, posted)
     demand, *loads = (_load(keys, name, is_client, posted) for name in names)
-    travel = _oriented(keys, instance.distances, size)
+    travel = _oriented(keys, instance.matrix, size)
     lengths = None if (own := keys.stated("lengths")) is None else _oriented(keys, own, size)
     is_derived = lengths is None and instance.speed is not None
     rules = Rules(
@@ -71,7 +72,7 @@ def regret_allowance(keys: RoutingKeys, rules: Rules) -> Floats:
 def check_direct_times(rules: Rules, direct: Floats, among: Bools | None = None) -> None:
     """A regret is undefined for a stop that has a way in, but no direct time."""
     for client in rules.clients[np.isinf(direct[rules.clients])]:
-        if (among is None or among[client]) and np.isfinite(rules.travel[:, client]).sum() > 1:
+        if (among is None or among[client]) and np.isfinite(rules.matrix[:, client]).sum() > 1:
             raise InputError(
                 f"stop {rules.ids[client]} has no direct time "
                 f"{'within its pair' if rules.is_paired[client] else 'from a depot'}, so its "
@@ -123,14 +124,10 @@ def _reloads(keys: RoutingKeys, posting: Posting) -> tuple[int, ...]:
         raise posting.fault(f"{error}: name the places at which it may reload") from None
 
 
-def _oriented(keys: RoutingKeys, matrix: Floats, size: int) -> Floats:
+def _oriented(keys: RoutingKeys, matrix: Matrix, size: int) -> Matrix:
     """As the rules run it, and with no time from nowhere to anywhere."""
-    matrix = np.ascontiguousarray(matrix.T) if keys.is_inbound else matrix
-    if size == len(matrix):
-        return matrix
-    padded = np.zeros((size, size))
-    padded[:-1, :-1], padded[:-1, -1] = matrix, math.inf
-    return padded
+    matrix = turned(matrix) if keys.is_inbound else matrix
+    return matrix if size == len(matrix) else with_nowhere(matrix)
 
 
 def _capacities(posting: Posting) -> dict[str, float]:
@@ -208,9 +205,10 @@ def _fleet(keys: RoutingKeys, posting: Posting, is_client: Bools, loads: list[st
 
 
 def _check_skills(keys: RoutingKeys, rules: Rules, posted: Sequence[Posting]) -> None:
+    clients = set(rules.clients.tolist())
     offered = {skill.casefold() for one in posted for skill in one.vehicle.skills}
     for stop, needed in (keys.stated("skills") or {}).items():
-        for skill in needed if keys.instance.position(stop) in rules.clients else ():
+        for skill in needed if keys.instance.position(stop) in clients else ():
             if skill.casefold() not in offered:
                 raise InputError(
                     f"stop {stop} needs the skill '{skill}', which no vehicle has; give a vehicle "

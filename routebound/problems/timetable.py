@@ -11,6 +11,7 @@ from routebound.base.errors import InputError
 from routebound.problems.clock_times import DAY
 from routebound.problems.instance import Window
 from routebound.problems.keys import RoutingKeys
+from routebound.problems.matrices import longest_legs
 from routebound.problems.pauses import Pauses, stated_pauses, with_pauses
 from routebound.problems.roster import Posting
 from routebound.problems.rules import Rules
@@ -45,7 +46,7 @@ def with_times(rules: Rules, keys: RoutingKeys, postings: Sequence[Posting]) -> 
 def _windows(
     keys: RoutingKeys, rules: Rules
 ) -> tuple[Floats, Floats, dict[int, tuple[Window, ...]]]:
-    size, several = len(rules.ids), {}
+    size, clients, several = len(rules.ids), set(rules.clients.tolist()), {}
     release, deadline = keys.by_node("release", 0.0, size), keys.by_node("deadline", math.inf, size)
     for stop, stated in (keys.stated("windows") or {}).items():
         node = keys.instance.position(stop)
@@ -57,7 +58,7 @@ def _windows(
                 "correct one of them"
             )
         release[node], deadline[node] = own[0][0], own[-1][1]
-        if len(own) > 1 and node in rules.clients:
+        if len(own) > 1 and node in clients:
             several[node] = own
     return release, deadline, several
 
@@ -86,7 +87,7 @@ def _mirrored(rules: Rules, shifts: Floats, pauses: Pauses) -> tuple[Rules, Floa
     clients, service = rules.clients, rules.service
     moments = np.concatenate([rules.release[clients], rules.deadline[clients], shifts.ravel()])
     legs = (rules.travel_of(fleet) for fleet in rules.fleets)
-    longest = max(own.max(axis=1, where=np.isfinite(own), initial=0.0).sum() for own in legs)
+    longest = max(longest_legs(own).sum() for own in legs)
     last = max([moments[np.isfinite(moments)].max(), *pauses.moments])
     never = math.ceil(last + longest + service.sum() + pauses.longest(rules))
     windows = {

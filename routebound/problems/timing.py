@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from routebound.base.tolerances import loosened
-from routebound.problems.driving import drive_from, scheduled, trips_ready
+from routebound.problems.driving import drive_from, legs_of, scheduled, trips_ready
 from routebound.problems.moments import Lag, Moments, next_opening
 from routebound.problems.plan import Rest, Route, Schedule
 from routebound.problems.rules import Costs, Rules
@@ -63,16 +63,13 @@ class _Timer:
     def __init__(self, rules: Rules, route: Route) -> None:
         self._rules, self._route = rules, route
         self._fleet = fleet = rules.fleets[route.fleet]
-        travel, ready = rules.travel_of(fleet), trips_ready(rules, route)
+        self._legs, ready = legs_of(rules, route), trips_ready(rules, route)
         steps = [_Step(0.0, ((max(rules.start_of(fleet), ready.get(-1, 0.0)), math.inf),))]
-        here = fleet.depot
         for at, stop in enumerate(route.stops):
             windows, stay = rules.windows_of(stop), rules.stay_at(stop)
             windows = _from(windows, ready[at] - stay) if at in ready else windows
-            steps.append(_Step(float(travel[here, stop]), windows, stay))
-            here = stop
-        leg = 0.0 if fleet.end is None else float(travel[here, fleet.end])
-        steps.append(_Step(leg, ((0.0, fleet.latest_finish),)))
+            steps.append(_Step(self._legs[at], windows, stay))
+        steps.append(_Step(self._legs[-1], ((0.0, fleet.latest_finish),)))
         self._whole = _Case(tuple(steps), tuple(range(len(fleet.breaks))))
         self._rides = list(self._rides_of(route))
         self._limits = [Lag(0, len(steps) - 1, fleet.max_duration)]
@@ -93,7 +90,7 @@ class _Timer:
             if step.pause is not None
         ]
         departure, *arrivals, finish = (best.times[at] for at in calls)
-        return scheduled(self._rules, self._route, departure, arrivals, finish, rests)
+        return scheduled(self._rules, self._route, departure, arrivals, finish, self._legs, rests)
 
     def best(self, aims: Sequence[_Aim]) -> _Timed | None:
         best, cases = None, [self._whole]

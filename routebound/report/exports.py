@@ -15,8 +15,8 @@ from routebound.problems.instance import Instance, NodeId
 from routebound.problems.problem import RoutingProblem
 from routebound.report.calls import Call, calls, depots_of, instance_of, is_general, left_out
 from routebound.report.cells import as_csv
+from routebound.solver.numbers import tidy
 from routebound.solver.result import Result, RouteRecord
-from routebound.solver.stored import tidy
 
 _FIRST = ("route", "order", "id", "action", "arrival", "vehicle", "part", "distance", "regret")
 _OWN_TITLES = (*_FIRST, "lat", "lon", "x", "y", "reason", "duration", "on_board")

@@ -1,12 +1,14 @@
 """Where to draw each node."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.problems.instance import Instance
+from routebound.problems.matrices import Matrix, dense
 from routebound.problems.shortest import shortest_from
 
 _LANDMARKS = 40
@@ -22,7 +24,7 @@ def layout_of(instance: Instance) -> Layout:
     """The coordinates, or else points whose distances resemble the travel times."""
     points = instance.coordinates
     if points is None or not np.isfinite(points).all():
-        return Layout(embedded(instance.distances))
+        return Layout(embedded(instance.matrix))
     if not instance.geographic:
         return Layout(points)
     if np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1:  # astride the 180th meridian
@@ -30,12 +32,12 @@ def layout_of(instance: Instance) -> Layout:
     return Layout(points, 1 / max(0.1, math.cos(math.radians(points[:, 1].mean()))))
 
 
-def embedded(distances: Floats) -> Floats:
+def embedded(distances: Matrix) -> Floats:
     """Classical scaling of a few landmarks that lie far apart, then the rest by triangulation.
 
     De Silva and Tenenbaum's landmark method. It reproduces points of a plane exactly.
     """
-    landmarks, lengths = _landmarks(np.minimum(distances, distances.T))
+    landmarks, lengths = _landmarks(distances)
     squares = (lengths / (lengths.max() or 1.0)) ** 2
     centred = squares - squares[:, landmarks].mean(axis=1, keepdims=True)
     among = centred[:, landmarks]
@@ -47,12 +49,13 @@ def embedded(distances: Floats) -> Floats:
     return points * lengths.max()
 
 
-def _landmarks(distances: Floats) -> tuple[list[int], Floats]:
+def _landmarks(distances: Matrix) -> tuple[list[int], Floats]:
     """Each is the farthest from those before it. Also their distances to every node."""
     landmarks, rows = [0], []
+    either_way = cache(lambda: np.minimum(dense(distances), dense(distances).T))
     while True:
-        row = distances[landmarks[-1]]
-        rows.append(row if np.isfinite(row).all() else shortest_from(distances, landmarks[-1]))
+        row = np.minimum(distances[landmarks[-1]], distances.T[landmarks[-1]])
+        rows.append(row if np.isfinite(row).all() else shortest_from(either_way(), landmarks[-1]))
         nearest = np.min(rows, axis=0)
         if len(landmarks) == _LANDMARKS or not nearest.any():
             break

@@ -6,12 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routebound.base.arrays import Floats, Ints
+from routebound.problems.matrices import Matrix, nearest
 from routebound.problems.rules import Rules
 
 Records = NDArray[Any]
-
-_ROWS = 500
-"""In one call to numpy. After each, a search's thread may wait milliseconds for the GIL."""
 
 
 def record(whole: str, real: str) -> np.dtype[Any]:
@@ -20,18 +18,11 @@ def record(whole: str, real: str) -> np.dtype[Any]:
     return np.dtype(fields, align=True)
 
 
-def nearest_clients(legs: Floats, legs_into: Floats, clients: Ints, most: int) -> Ints:
+def nearest_clients(legs: Matrix, clients: Ints, most: int) -> Ints:
     """By node: the clients nearest to it either way, itself first."""
-    count = min(most, len(clients))
-    nearest = np.zeros((len(legs), count), np.int64)
-    for first in range(0, len(clients), _ROWS):
-        own = clients[first : first + _ROWS]
-        apart = np.minimum(legs[own], legs_into[own])[:, clients]
-        np.fill_diagonal(apart[:, first:], -1.0)
-        near = np.argpartition(apart, count - 1)[:, :count]
-        order = np.argsort(np.take_along_axis(apart, near, 1), kind="stable")
-        nearest[own] = clients[np.take_along_axis(near, order, 1)]
-    return nearest
+    found = np.zeros((len(legs), min(most, len(clients))), np.int64)
+    found[clients] = clients[nearest(legs, clients, most)]
+    return found
 
 
 def binding_loads(rules: Rules) -> tuple[Floats, Floats]:

@@ -15,6 +15,7 @@ from routebound.base.arrays import Floats, Ints, is_whole
 from routebound.base.tolerances import INTEGRAL, ROUND_OFF
 from routebound.problems.evaluator import drive
 from routebound.problems.instance import Window
+from routebound.problems.matrices import Matrix, dense
 from routebound.problems.plan import Plan, Route
 from routebound.problems.rules import Fleet, Rules
 from routebound.search.layout import binding_loads
@@ -169,13 +170,13 @@ class PyvrpModel:
                 direct = matrix[rules.clients, np.roll(rules.clients, 1)]
             return _scale(np.quantile(direct, [0.25], method="lower"), matrix, *exact)
 
-        own = [fleet.travel for fleet in fleets if fleet.travel is not None]
+        own = [dense(fleet.travel) for fleet in fleets if fleet.travel is not None]
         self._per_time = scale(rules.travel, rules.service, rules.release, *own)
         if (last := rules.release.max() * self._per_time) > MAX_VALUE:
             self._per_time /= 10.0 ** math.ceil(math.log10(last / MAX_VALUE))
         self._per_length = self._per_time
         if self._by_length and rules.lengths is not None and rules.lengths is not rules.travel:
-            self._per_length = scale(rules.lengths)
+            self._per_length = scale(dense(rules.lengths))
         limits = [(fleet.latest_finish, fleet.max_duration) for fleet in fleets]
         by_time = any(tariff.per_duration for tariff in rules.costs.tariffs or ())
         self._timed = bool(
@@ -284,10 +285,10 @@ class PyvrpModel:
         rules = self._rules
         barred, travel = rules.clients[~fleet.serves[rules.clients]], rules.travel_of(fleet)
 
-        def scaled(matrix: Floats, scale: float) -> Ints:
+        def scaled(matrix: Matrix, scale: float) -> Ints:
             padded = np.zeros((len(matrix) + 1, len(matrix) + 1), dtype=np.int64)
             if scale:
-                padded[:-1, :-1] = _up(matrix * scale)
+                padded[:-1, :-1] = _up(dense(matrix) * scale)
             padded[:, barred] = _FAR
             np.fill_diagonal(padded, 0)
             return padded

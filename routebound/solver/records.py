@@ -15,6 +15,7 @@ from routebound.problems.rules import Rules
 from routebound.problems.scoreboard import Scoreboard
 from routebound.problems.unserved import why_unserved
 from routebound.rounding.contract import Rounded
+from routebound.solver.numbers import tidy
 from routebound.solver.result import (
     BreakRecord,
     Certificate,
@@ -24,7 +25,6 @@ from routebound.solver.result import (
     RouteRecord,
     Unserved,
 )
-from routebound.solver.stored import tidy
 
 
 def objective_of(problem: Problem, cost: float | None) -> float | None:

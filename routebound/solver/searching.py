@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import replace
 
-from routebound.base.threads import Cores, Pool, core, rationing
+from routebound.base.threads import Cores, Pool, core, lending, rationing
 from routebound.formulations.contract import Context
 from routebound.search.contract import Search
 
@@ -56,7 +56,8 @@ class Searching:
     def finish(self) -> None:
         """Search until the clock stops, or the search has no more to try."""
         if self._background:
-            self._background.result()
+            with lending():
+                self._background.result()
         else:
             self._run()
 

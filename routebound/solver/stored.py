@@ -1,23 +1,22 @@
 """A problem as strict JSON, whole, so that a result stands alone."""
 
-import base64
-import math
 import zlib
-from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
 
-from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
 from routebound.problems.account import Account
 from routebound.problems.instance import PER_NODE, Instance, check_size
 from routebound.problems.keys import FOR_ROUTING
 from routebound.problems.kinds import problem_class
+from routebound.problems.lean import MAX_MATRIX
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.vehicle import Vehicle
+from routebound.solver.numbers import listed, unlisted
+from routebound.solver.stored_matrices import by_value, dump_matrix, load_matrix
 
 _ACCOUNT = TypeAdapter(Account)
 _FOR_FLEETS = ("default_depot", "speed", "lengths", "fleet", "in_fleet", "skills", *FOR_ROUTING)
@@ -32,13 +31,6 @@ _UNLESS_EMPTY = (
     "objectives",
 )
 """Format 1 has none of these, and an experiment knows a problem by its stored form."""
-_LISTED_UP_TO = 30
-_ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
-    "exact": lambda lengths: lengths,
-    "round": lambda lengths: np.floor(lengths + 0.5),
-    "floor": np.floor,
-    "ceil": np.ceil,
-}
 
 
 def dump_problem(problem: Problem) -> dict[str, Any]:
@@ -50,8 +42,9 @@ def dump_problem(problem: Problem) -> dict[str, Any]:
     return {"kind": problem.kind, **keys}
 
 
-def question_in(stored: dict[str, Any]) -> dict[str, Any]:
-    """A stored problem without what changes no answer, such as the account of its reading."""
+def question_in(stored: dict[str, Any], by_values: bool = True) -> dict[str, Any]:
+    """A stored problem without what changes no answer, such as the account of its reading, and
+    with `by_values`, the way in which its matrix is held."""
     if "instance" not in stored:
         return stored
     has_fleet = stored["kind"] == "routing" or "fleet" in stored
@@ -60,7 +53,20 @@ def question_in(stored: dict[str, Any]) -> dict[str, Any]:
     loads = [own.get("demand"), own.get("weight")]  # a table has these under its own titles too
     columns = own.get("columns", {}).items()
     own["columns"] = {t: c for t, c in columns if [value or 0 for value in c] not in loads}
+    if by_values and "steps" in own["distances"] and (size := len(own["ids"])) <= MAX_MATRIX:
+        points = unlisted(own["coordinates"]) if "coordinates" in own else None
+        own["distances"] = by_value(load_matrix(own["distances"], size, points), points)
     return stored | {"instance": own}
+
+
+def differences(one: Problem, other: Problem) -> list[str]:
+    """The keys in which two problems ask different questions."""
+    stored = dump_problem(one), dump_problem(other)
+    for by_values in (False, True):
+        first, second = (question_in(own, by_values) for own in stored)
+        if first == second:
+            break
+    return sorted(key for key in first | second if first.get(key) != second.get(key))
 
 
 def load_problem(data: dict[str, Any]) -> Problem:
@@ -71,17 +77,17 @@ def load_problem(data: dict[str, Any]) -> Problem:
             keys["instance"] = instance = _load_instance(dict(keys["instance"]))
             if keys.get("fleet"):
                 keys["fleet"] = [_load_vehicle(own, len(instance)) for own in keys["fleet"]]
-    except (KeyError, TypeError, ValueError, AttributeError, zlib.error) as error:
+    except (LookupError, TypeError, ValueError, AttributeError, zlib.error) as error:
         raise InputError(f"the stored instance is damaged: {error}") from None
     return kind(**keys)
 
 
 def _dump_instance(instance: Instance) -> dict[str, Any]:
-    data = {field.name: getattr(instance, field.name) for field in fields(instance)}
-    data["distances"] = _dump_matrix(instance.distances, instance.coordinates)
+    data = {field.name: vars(instance)[field.name] for field in fields(instance)}
+    data["distances"] = dump_matrix(instance.matrix, instance.coordinates)
     data["allowed_depots"] = [[stop, list(own)] for stop, own in instance.allowed_depots.items()]
     data["columns"] = {name: listed(values) for name, values in instance.columns.items()}
-    data["lengths"] = None if instance.lengths is None else _dump_matrix(instance.lengths)
+    data["lengths"] = None if instance.lengths is None else dump_matrix(instance.lengths)
     data["skills"] = [[stop, list(own)] for stop, own in instance.skills.items()]
     data["windows"] = [[stop, listed(np.array(own))] for stop, own in instance.windows.items()]
     data["deliver_to"] = list(map(list, instance.deliver_to.items()))
@@ -98,13 +104,13 @@ def _dump_instance(instance: Instance) -> dict[str, Any]:
 def _load_instance(data: dict[str, Any]) -> Instance:
     check_size(len(data["ids"]))
     for name in set(PER_NODE) & set(data):
-        data[name] = _unlisted(data[name])
+        data[name] = unlisted(data[name])
     data["allowed_depots"] = dict(data.get("allowed_depots", ()))
     data["account"] = _ACCOUNT.validate_python(data.get("account", {}))
     size = len(data["ids"])
-    data["distances"] = _load_matrix(data["distances"], size, data.get("coordinates"))
+    data["distances"] = load_matrix(data["distances"], size, data.get("coordinates"))
     if "lengths" in data:
-        data["lengths"] = _load_matrix(data["lengths"], size)
+        data["lengths"] = load_matrix(data["lengths"], size)
     data["skills"] = dict(data.get("skills", ()))
     data["deliver_to"] = dict(data.get("deliver_to", ()))
     data["windows"] = dict(data.get("windows", ()))
@@ -113,65 +119,16 @@ def _load_instance(data: dict[str, Any]) -> Instance:
 
 def _dump_vehicle(vehicle: Vehicle) -> dict[str, Any]:
     keys = vehicle.model_dump(mode="json", exclude={"matrix"}, exclude_unset=True)
-    return keys if vehicle.matrix is None else keys | {"matrix": _dump_matrix(vehicle.matrix)}
+    return keys if vehicle.matrix is None else keys | {"matrix": dump_matrix(vehicle.matrix)}
 
 
 def _load_vehicle(keys: dict[str, Any], size: int) -> dict[str, Any]:
     """Its matrix is made an array here, so that a stored problem can never name a file."""
     if not isinstance(keys, dict):
         raise TypeError("a vehicle should be a table of keys")
-    return keys | {"matrix": _load_matrix(keys["matrix"], size)} if "matrix" in keys else keys
-
-
-def _dump_matrix(matrix: Floats, points: Floats | None = None) -> Any:
-    """Rows if there are few, else the rule that gives them, else their compressed bytes."""
-    if len(matrix) <= _LISTED_UP_TO:
-        return listed(matrix)
-    if points is not None:
-        for name, rounding in _ROUNDINGS.items():
-            blocks = (slice(first, first + 64) for first in range(0, len(points), 64))
-            if all(
-                np.array_equal(rounding(_euclidean(points[b], points)), matrix[b]) for b in blocks
-            ):
-                return {"euclidean": name}
-    packed = zlib.compress(matrix.astype("<f8").tobytes(), level=int(len(matrix) <= 500))
-    return {"packed": base64.b64encode(packed).decode("ascii")}
-
-
-def _load_matrix(stored: Any, size: int, coordinates: Any = None) -> Floats:
-    if isinstance(stored, list):
-        return _unlisted(stored)
-    if "euclidean" in stored:
-        points = np.array(coordinates, dtype=float).reshape(size, 2)
-        return _ROUNDINGS[stored["euclidean"]](_euclidean(points, points))
-    raw = zlib.decompressobj().decompress(base64.b64decode(stored["packed"]), 8 * size * size)
-    return np.frombuffer(raw, dtype="<f8").reshape(size, size)
-
-
-def _euclidean(tails: Floats, heads: Floats) -> Floats:
-    across, up = (tails[:, axis, None] - heads[:, axis] for axis in range(2))
-    return np.sqrt(across * across + up * up)
-
-
-def listed(values: Floats) -> list[Any]:
-    """Nested lists, with null for what JSON has no number for."""
-    if values.ndim > 1:
-        return [listed(row) for row in values]
-    return [tidy(value) for value in values.tolist()]
-
-
-def _unlisted(values: list[Any]) -> Floats:
-    array = np.array(values, dtype=float)
-    return np.where(np.isnan(array), np.inf, array)
+    return keys | {"matrix": load_matrix(keys["matrix"], size)} if "matrix" in keys else keys
 
 
 def hashable(stored: Any) -> Any:
     """A key as it was before JSON made lists of its tuples."""
     return tuple(map(hashable, stored)) if isinstance(stored, list | tuple) else stored
-
-
-def tidy(value: float | None) -> float | None:
-    """A number as JSON should show it: 8 for 8.0, and null if it is not finite."""
-    if value is None or not math.isfinite(value):
-        return None
-    return int(value) if float(value).is_integer() and abs(value) < 2**53 else float(value)

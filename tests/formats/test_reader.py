@@ -73,7 +73,7 @@ def test_dlp_names_its_mixed_fleet():
         "n 2000000000\nm 1\ntmax 5\n",
         "2 1 2000000000 1\n0 5\n",
         "2000000000 1 0 0 0 0\n1 1 1 1\n",
-        "x,y\n" + "1,1\n" * 6001,
+        "x,y\n" + "1,1\n" * 100_001,
     ],
     ids=["chao", "cordeau", "dlp", "table"],
 )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from routebound.base.errors import InputError
-from routebound.problems.geometry import EARTH_RADIUS
+from routebound.problems.formulas import EARTH_RADIUS
 from routebound.problems.instance import Instance
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from routebound.base.arrays import Bools, Floats, Ints
 from routebound.base.tolerances import loosened
 from routebound.problems.hindrances import since_loading
+from routebound.problems.matrices import Matrix
 from routebound.problems.rules import Costs, Fleet, Rules, Station
 from routebound.separation.labelling.resources import Duration, Resource
 
@@ -56,7 +57,7 @@ def as_priced(rules: Rules) -> Rules:
     return replace(rules, release=release, windows={}, stations=stations, fleets=fleets, ready=None)
 
 
-def legs_of(matrix: Floats, fleet: Fleet, nodes: Ints) -> Floats:
+def legs_of(matrix: Matrix, fleet: Fleet, nodes: Ints) -> Floats:
     """[layer, tail, head] in a fleet's network. Layer 0 is direct, and each other goes by way of
     one of its places to reload."""
     legs = np.full((1 + len(fleet.reloads), len(nodes), len(nodes)), np.inf)

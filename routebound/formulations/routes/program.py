@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from routebound.base.arrays import Floats, Ints, typical
+from routebound.base.arrays import Ints, typical
 from routebound.base.clock import Clock
 from routebound.base.errors import InputError
 from routebound.engine import Column, Cut, Duals, Program, cost_unit
@@ -17,6 +17,7 @@ from routebound.formulations.routes.families import Family, kin
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.pricer import FleetPricer
 from routebound.problems.evaluator import is_feasible_route
+from routebound.problems.matrices import Matrix
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.plan import Plan, Route
 from routebound.problems.rules import Rules
@@ -154,7 +155,7 @@ def _cost_scale(rules: Rules) -> tuple[float, float]:
     return float(usual), float(dearest)
 
 
-def _usual_leg(matrix: Floats, clients: Ints) -> float:
+def _usual_leg(matrix: Matrix, clients: Ints) -> float:
     """Only short arcs count: a matrix may mark most others as "no road" with a huge number."""
     near = np.sort(matrix[clients[:: 1 + len(clients) // 200]], axis=1)[:, 1:4]
     near = near[np.isfinite(near) & (near > 0)]

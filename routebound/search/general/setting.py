@@ -60,7 +60,7 @@ def make_setting(rules: Rules, own: Costs, rng: np.random.Generator) -> Setting:
     return Setting(
         matrices,
         transposes,
-        nearest_clients(matrices[0], transposes[0], rules.clients, _NEAREST),
+        nearest_clients(matrices[0], rules.clients, _NEAREST),
         rules.clients.astype(np.int64),
         nodes,
         windows,

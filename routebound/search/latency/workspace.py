@@ -76,7 +76,7 @@ def make_workspace(rules: Rules, rng: np.random.Generator) -> Workspace:
     return Workspace(
         legs,
         legs_into,
-        nearest_clients(legs, legs_into, rules.clients, NEAREST),
+        nearest_clients(legs, rules.clients, NEAREST),
         np.array([fleet.serves for fleet in fleets]),
         rules.clients.astype(np.int64),
         nodes,

@@ -72,7 +72,7 @@ def make_setting(rules: Rules, rng: np.random.Generator) -> Setting:
     return Setting(
         travel,
         travel_into,
-        nearest_clients(travel, travel_into, rules.clients, _NEAREST),
+        nearest_clients(travel, rules.clients, _NEAREST),
         np.array([fleet.serves for fleet in rules.fleets]),
         rules.clients.astype(np.int64),
         nodes,

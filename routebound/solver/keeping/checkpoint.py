@@ -14,7 +14,7 @@ from routebound.formulations.ledger import Entry, Ledger, Pricing, Ticket
 from routebound.problems.plan import Plan
 from routebound.problems.problem import Problem
 from routebound.solver.keeping.spool import Spool
-from routebound.solver.stored import dump_problem, hashable, load_problem, question_in
+from routebound.solver.stored import differences, dump_problem, hashable, load_problem
 
 FORMAT = 1
 
@@ -94,10 +94,7 @@ def load(path: Path, problem: Problem, spool: Spool) -> State:
     try:
         lines = lines_of(path, "checkpoint", FORMAT)
         state = State.model_validate_json(next(lines, b""))
-        saved, asked = (
-            question_in(dump_problem(own)) for own in (load_problem(state.problem), problem)
-        )
-        if saved != asked:
+        if differences(load_problem(state.problem), problem):
             raise Refusal("it is that of another problem")
         for line in lines:
             spool.add(line)

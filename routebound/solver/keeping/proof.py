@@ -16,7 +16,7 @@ from routebound.problems.scoreboard import Scoreboard
 from routebound.separation.tallies import RankOne
 from routebound.solver.keeping.question import line_of
 from routebound.solver.keeping.spool import Spool
-from routebound.solver.stored import tidy
+from routebound.solver.numbers import tidy
 
 _HEADROOM = 30
 """The checker lowers a dearer arc to so many times a step's multipliers together."""

@@ -8,10 +8,11 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.problems.fleet_regret import FleetRegret
+from routebound.problems.matrices import dense
 from routebound.problems.objectives import counts_routes
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Costs, Fleet, Rules
-from routebound.solver.stored import listed, tidy
+from routebound.solver.numbers import listed, tidy
 
 
 def line_of(record: Any) -> bytes:
@@ -22,7 +23,7 @@ def question_of(problem: RoutingProblem) -> bytes:
     rules = problem.rules
     used = (own for f in rules.fleets for own in (rules.travel_of(f), rules.lengths_of(f)))
     matrices: list[Floats] = []
-    numbers = np.reshape([_number_of(matrix, matrices) for matrix in used], (-1, 2)).tolist()
+    numbers = np.reshape([_number_of(dense(matrix), matrices) for matrix in used], (-1, 2)).tolist()
     question = {
         "matrices": list(map(listed, matrices)),
         "distance_scale": tidy(rules.length_scale),

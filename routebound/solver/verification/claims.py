@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from routebound.problems.problem import Problem
 from routebound.problems.scoreboard import Scoreboard
 from routebound.solver.result import Result
-from routebound.solver.stored import dump_problem, question_in
+from routebound.solver.stored import differences
 from routebound.solver.verification.findings import Finding, agree
 from routebound.solver.verification.objectives import are_later_proved
 
@@ -14,8 +14,7 @@ from routebound.solver.verification.objectives import are_later_proved
 def check_instance(result: Result, problem: Problem | None) -> Finding:
     if problem is None:
         return Finding("problem", "not checked", "that the one stored in the result is yours")
-    given, stored = (question_in(dump_problem(one)) for one in (problem, result.problem))
-    if keys := sorted(key for key in given | stored if given.get(key) != stored.get(key)):
+    if keys := differences(problem, result.problem):
         return Finding("problem", "failed", f"the stored problem differs in {', '.join(keys)}")
     return Finding("problem", "checked", "the result answers the one given")
 
