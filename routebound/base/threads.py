@@ -53,12 +53,13 @@ class Cores:
             self._queue.append(turn := threading.Event())
         turn.wait()
 
-    def take_free(self, most: int) -> int:
-        """Take up to so many without waiting. Returns their number."""
+    def take_free(self, most: int, insists: bool = True) -> int:
+        """Take up to so many without waiting. Returns their number. If it `insists`, getting fewer
+        counts as a shortage."""
         with self._lock:
             taken = max(0, min(most, self._free))
             self._free -= taken
-            if taken < most:
+            if taken < most and insists:
                 self._refused_at = time.monotonic()
         return taken
 
@@ -161,16 +162,34 @@ def together(tasks: Sequence[Callable[[], None]], stop: Callable[[], None]) -> N
             stop()
             raise
 
-    cores = _rations()
-    cores.give()
-    try:
+    with lending():
         with Pool(len(tasks)) as pool:
             others = [pool.submit(run, task) for task in tasks[1:]]
             run(tasks[0])
         for other in others:
             other.result()
+
+
+@contextmanager
+def lending() -> Iterator[None]:
+    """Meanwhile the caller only waits, and others may have its core."""
+    cores = _rations()
+    cores.give()
+    try:
+        yield
     finally:
         cores.take()
+
+
+@contextmanager
+def spare_cores(most: int) -> Iterator[int]:
+    """Up to so many that nobody else wants just now. Gives their number."""
+    cores = _rations()
+    taken = cores.take_free(most, insists=False)
+    try:
+        yield taken
+    finally:
+        cores.give(taken)
 
 
 @contextmanager

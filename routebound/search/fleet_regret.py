@@ -7,6 +7,7 @@ from routebound.formulations.contract import Context
 from routebound.problems.fleet_regret import FleetRegret
 from routebound.problems.scoreboard import Scoreboard
 from routebound.search.construction import first_plan
+from routebound.search.regions import is_regional
 from routebound.search.routes import RouteSearch
 
 
@@ -14,6 +15,8 @@ class RegretSumSearch:
     """A sum of regrets is a length in the regret metric."""
 
     def misfit(self, problem: FleetRegret) -> str | None:
+        if is_regional(problem.rules):
+            return "its lengths would need a matrix of their own"
         return None if problem.minimize == "sum" else 'it is for minimize = "sum"'
 
     def steps(self, problem: FleetRegret, context: Context) -> Iterator[None]:

@@ -1,14 +1,18 @@
 """Shortening the routes of a plan whose objective does not care how long they are."""
 
+from itertools import islice
+
 from routebound.formulations.contract import Context
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import folded
 from routebound.search.pyvrp_model import fits_pyvrp
 from routebound.search.pyvrp_search import PyvrpSearch
+from routebound.search.regions import is_regional
+from routebound.search.routes import RouteSearch
 
 _BRIEF = PyvrpSearch(piece=50, strictness=10.0)
 _CHANGES_PER_CLIENT = 150
-_MOST_CHANGES = 30_000
+_MOST_CHANGES, _REGION = 30_000, 100
 
 
 def is_loose(problem: RoutingProblem) -> bool:
@@ -25,6 +29,11 @@ def polish(problem: RoutingProblem, context: Context) -> None:
     PyVRP does it where it can, since that needs no compilation.
     """
     rules = folded(problem.rules)
+    if is_regional(rules):
+        next(
+            islice(RouteSearch().steps(problem, context), len(rules.clients) // _REGION, None), None
+        )
+        return
     if fits_pyvrp(rules):
         next(_BRIEF.steps(problem.restated(rules), context), None)
         return

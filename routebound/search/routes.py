@@ -11,6 +11,7 @@ from routebound.search.construction import first_plan
 from routebound.search.contract import Search
 from routebound.search.pyvrp_model import fits_pyvrp
 from routebound.search.pyvrp_search import PyvrpSearch
+from routebound.search.regions import Refiner, in_regions, is_regional
 from routebound.search.strings import StringSearch
 from routebound.search.tightening import tighten
 
@@ -27,12 +28,15 @@ class RouteSearch:
     for plain rules are the fastest, and the general ones take all else."""
 
     def steps(self, problem: RoutingProblem, context: Context) -> Iterator[None]:
-        if (rules := folded(problem.rules)).is_plain:
+        if (rules := folded(problem.rules)).is_plain and not is_regional(rules):
             context.board.offer(first_plan(rules))
         if isinstance(problem, FleetRegret) and not problem.fits_rules:
             yield from tighten(problem, context, self)
             return
         problem = problem if rules is problem.rules else problem.restated(rules)
+        if is_regional(rules):
+            yield from in_regions(problem, context, _refiner(rules))
+            return
         searches = [(search.steps(problem, context), turns) for search, turns in _team(rules)]
         yield from in_turns(searches, context, adapts=not rules.is_plain)
 
@@ -58,11 +62,25 @@ def in_turns(
                 del wins[steps]
 
 
+def _suits_strings(rules: Rules) -> bool:
+    costs = rules.costs
+    return rules.is_plain and costs.waiting is costs.prize is costs.last_stop is None
+
+
+def _refiner(rules: Rules) -> Refiner:
+    if _suits_strings(rules):
+        return StringSearch()
+    from routebound.search.general import GeneralSearch
+    from routebound.search.latency import LatencySearch
+
+    return LatencySearch() if rules.is_plain and rules.reload else GeneralSearch()
+
+
 def _team(rules: Rules) -> list[tuple[Search, int]]:
     """The searches, each with the pieces of work in its turn."""
     costs = rules.costs
     turns = 1 if costs.per_route else max(1, len(rules.clients) // _CLIENTS_PER_TURN - 1)
-    if rules.is_plain and costs.waiting is None and costs.prize is None and costs.last_stop is None:
+    if _suits_strings(rules):
         return [(PyvrpSearch(), 1), (StringSearch(), turns)]
     if rules.is_plain and rules.reload:
         from routebound.search.latency import LatencySearch

@@ -72,6 +72,22 @@ class GeneralSearch:
             if stages * changes < _LONGEST_RUN * clients**2:
                 pieces *= _GROWTH
 
+    def refine(
+        self, problem: RoutingProblem, start: Plan, context: Context, progress: float
+    ) -> Plan | None:
+        rules, board = problem.rules, context.board
+        changes = _CHANGES_PER_CLIENT * len(rules.clients) // 4
+        walk, is_whole = _Walk(rules, context), board.offer(start).feasible
+        if not is_whole:
+            walk.begin(start, _STRICT, period=len(rules.clients))
+            walk.advance(_LAST_HEAT, len(rules.clients))
+        if is_whole or board.plan is None:
+            walk.mend(start, changes)
+        if board.plan is None or (is_whole and objectives.counts_routes(rules.costs)):
+            for _ in Packing(rules, context).turn(changes // 3):
+                pass
+        return board.plan
+
 
 def shorten(rules: Rules, context: Context, changes: int) -> None:
     """Improve the board's plan a little."""

@@ -5,9 +5,11 @@ import math
 from collections.abc import Iterator
 
 from routebound.formulations.contract import Context
+from routebound.problems.plan import Plan
 from routebound.problems.problem import RoutingProblem
 from routebound.search.latency.kernels import iterate
 from routebound.search.latency.workspace import make_workspace, read_tour, write_tour
+from routebound.search.regions import in_regions, is_regional
 
 _KICKS = 250
 """In one piece of work."""
@@ -32,6 +34,9 @@ class LatencySearch:
         rules = problem.rules
         if not rules.most_routes:
             return
+        if is_regional(rules):
+            yield from in_regions(problem, context, self)
+            return
         walk = _Walk(problem, context)
         walk.advance(0.0, kicks=1)
         for run, heat in enumerate(itertools.cycle(_HEATS)):
@@ -40,6 +45,17 @@ class LatencySearch:
                 walk.advance(heat * _COOLING ** (piece / (pieces - 1)), _KICKS)
                 yield
             walk.restart(afresh=run % 2 == 1)
+
+    def refine(
+        self, problem: RoutingProblem, start: Plan, context: Context, progress: float
+    ) -> Plan | None:
+        walk = _Walk(problem, context)
+        if context.board.offer(start).feasible:
+            for heat in (0.03, 0.01):
+                walk.advance(heat, _KICKS)
+        else:
+            walk.advance(0.0, _KICKS)
+        return context.board.plan
 
 
 class _Walk:

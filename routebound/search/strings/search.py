@@ -25,6 +25,8 @@ _LEAD_HEATS = (0.0, 0.06, 0.02, 0.005)
 _GROWTH = 2
 _PATIENCE = 20
 """Pieces before the first attempt at one route fewer is given up."""
+_CHANGES_IN_REGION, _HOT, _COLD = 60, 0.3, 0.01
+"""For each of its clients, and the temperatures there as shares of a usual leg."""
 
 
 class StringSearch:
@@ -37,6 +39,11 @@ class StringSearch:
         walk = _Walk(problem.rules, context)
         if problem.rules.most_routes:
             yield from walk.fewer_routes() if problem.rules.costs.per_route else walk.shorter()
+
+    def refine(
+        self, problem: RoutingProblem, start: Plan, context: Context, progress: float
+    ) -> Plan | None:
+        return _Walk(problem.rules, context).refine(start, progress)
 
 
 class _Walk:
@@ -77,6 +84,32 @@ class _Walk:
         for heat in _LEAD_HEATS:
             self._advance(heat * self._board.cost / len(rules.clients) if self._board.plan else 0.0)
 
+    def refine(self, start: Plan, progress: float) -> Plan | None:
+        """At one temperature. For a count it first tries to do without a route."""
+        rules, routes, board = self._rules, _routes_of(start), self._board
+        changes = _CHANGES_IN_REGION * len(rules.clients)
+        if (
+            rules.costs.per_route
+            and board.offer(start).feasible
+            and len(routes) > fewest_routes(rules)
+        ):
+            fewer = sorted(routes, key=lambda route: len(route.stops))[1:]
+            self._begin(fewer, len(fewer))
+            self._advance(0.0, changes)
+            return board.plan
+        self._begin(routes, rules.most_routes)
+        if self._draft.totals["loose"][0]:
+            self._advance(0.0, changes)
+        if self._draft.totals["loose"][0] or rules.costs.per_route:
+            return board.plan
+        nodes = rules.clients
+        usual = float(
+            rules.travel[nodes, self._setting.nearest[nodes, min(4, len(nodes) - 1)]].mean()
+        )
+        self._state["best_length"] = 0.0  # the last draft is wanted, and not the best
+        self._advance(usual * _HOT * (_COLD / _HOT) ** progress, changes)
+        return plan_of(self._draft)
+
     @cached_property
     def _scout(self) -> "_Walk":
         return _Walk(self._rules, self._context)
@@ -102,10 +135,10 @@ class _Walk:
         self._draft, *self._copies = (make_draft(self._setting, routes, slots) for _ in range(3))
         self._state["best_length"] = math.inf
 
-    def _advance(self, heat: float) -> None:
+    def _advance(self, heat: float, changes: int = _CHANGES) -> None:
         before, (kept, best) = float(self._state["best_length"]), self._copies
         with self._context.clock.alarm() as alarm:
-            iterate(self._setting, self._draft, kept, best, _CHANGES, heat, alarm)
+            iterate(self._setting, self._draft, kept, best, changes, heat, alarm)
         if self._state["best_length"] < before:
             self._board.offer(plan_of(best))
 

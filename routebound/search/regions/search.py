@@ -1,0 +1,86 @@
+"""The schedule of the search by regions."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Protocol
+
+from routebound.base.threads import Pool, spare_cores
+from routebound.formulations.contract import Context
+from routebound.problems.plan import Plan
+from routebound.problems.problem import RoutingProblem
+from routebound.problems.rules import Rules
+from routebound.search.regions.patchwork import Loan, Patchwork
+from routebound.search.regions.savings import savings
+
+_MANY, _SIZE = 1500, 300
+"""Clients: in an instance that is searched by regions, and in a region."""
+_FIRST_RUN, _GROWTH = 6, 4
+"""The first run has each client in so many regions."""
+_CLIENTS_PER_REGION = 800
+"""The evaluator takes as long for so many as the search takes for a small part of a region."""
+
+
+class Refiner(Protocol):
+    def refine(
+        self, problem: RoutingProblem, start: Plan, context: Context, progress: float
+    ) -> Plan | None:
+        """A plan from a short run. `start` may lack clients. As `progress` goes from 0 to 1, the
+        plan may be ever less worse than that."""
+
+
+def is_regional(rules: Rules) -> bool:
+    return rules.is_large or len(rules.clients) > _MANY
+
+
+def in_regions(problem: RoutingProblem, context: Context, refiner: Refiner) -> Iterator[None]:
+    """Runs of annealing over the whole plan, each from the best and longer than the last."""
+    rules, board, clock = problem.rules, context.board, context.clock
+    if not rules.most_routes:
+        board.offer(Plan())
+        return
+    has_savings = rules.is_plain and rules.costs.prize is None and not rules.reload
+    first = board.plan.routes if board.plan else savings(rules, clock) if has_savings else ()
+    work = Patchwork(rules, first, context.rng)
+    while work.missing and not clock.expired:
+        _improve(problem, work, context, refiner, 1.0)
+        if work.missing:
+            yield
+    board.offer(work.plan)
+    regions = _FIRST_RUN * len(rules.clients) / _SIZE
+    while not clock.expired:
+        began, done, offered = clock.elapsed, 0, 0
+        progress = 0.0
+        while progress < 1 and not clock.expired:
+            before = clock.elapsed
+            progress = max(done / regions, (before - began) / (before - began + clock.remaining))
+            done += _improve(problem, work, context, refiner, min(progress, 1.0))
+            is_last = progress >= 1 or clock.remaining < 2 * (clock.elapsed - before)
+            if is_last or done - offered >= len(rules.clients) / _CLIENTS_PER_REGION:
+                board.offer(work.plan)
+                offered = done
+            yield
+        regions *= _GROWTH
+        work = Patchwork(rules, board.plan.routes if board.plan else (), context.rng)
+
+
+def _improve(
+    problem: RoutingProblem, work: Patchwork, context: Context, refiner: Refiner, progress: float
+) -> int:
+    """As many regions as there are cores for. Returns their number."""
+
+    def refined(loan: Loan, own: Context) -> Plan | None:
+        small = problem.restated(loan.region.rules)
+        if not small.rules.most_routes:
+            return None
+        return refiner.refine(small, loan.region.start, own.about(small), progress)
+
+    with (
+        spare_cores(0 if problem.rules.caps else context.threads - 1) as more,
+        Pool(1 + more) as pool,
+    ):
+        loans = [loan for _ in range(1 + more) if (loan := work.lend(_SIZE))]
+        contexts = (replace(context, rng=rng) for rng in context.rng.spawn(len(loans)))
+        plans = list((pool.map if more else map)(refined, loans, contexts))
+    for loan, plan in zip(loans, plans, strict=True):
+        work.settle(loan, plan)
+    return max(1, len(loans))
