@@ -94,6 +94,13 @@ def callee(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **options)(function))
 
 
+def rough_callee(function: Function) -> Function:
+    """An `inlined` one that may reorder its arithmetic, so that a minimum is worked out in vector
+    instructions. It must meet no infinity."""
+    options = {"nogil": True, "error_model": "numpy", "forceinline": True, "_nrt": False}
+    return cast(Function, numba.njit(no_cpython_wrapper=True, fastmath=True, **options)(function))
+
+
 def pasted(function: Function) -> Function:
     """A callee with one caller, compiled as part of it. Each level of calls costs compile time."""
     return cast(Function, numba.njit(inline="always")(function))
