@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from routebound.checker.matrices import rows_of
 from routebound.checker.numbers import INFINITY, ZERO, Bools, Exact, Ints, exact
 from routebound.checker.schema import Fleet, Question, Sum, Vehicles, Worst
 
@@ -40,8 +41,8 @@ def loads_of(question: Question, load: int) -> tuple[Exact, Exact]:
 
 def arcs_of(question: Question, fleet: Fleet) -> Arcs:
     places = [fleet.start, *(stop.place for stop in question.stops)]
-    travel, last_leg = _legs(exact(question.matrices[fleet.times]), fleet, places)
-    distance, _ = _legs(exact(question.matrices[fleet.distances]), fleet, places)
+    travel, last_leg = _legs(exact(rows_of(question.matrices[fleet.times])), fleet, places)
+    distance, _ = _legs(exact(rows_of(question.matrices[fleet.distances])), fleet, places)
     served = np.isin(np.arange(len(places)), [0, *fleet.serves])
     exists = (travel < INFINITY) & (distance < INFINITY) & np.outer(served, served)
     exists &= ~np.eye(len(places), dtype=bool)

@@ -5,18 +5,20 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Generator
 from decimal import Decimal, localcontext
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from routebound.checker.numbers import EXACTLY, INFINITY, Flaw, decimals, exact
+from routebound.checker.potentials import proved_by
 from routebound.checker.prices import Bytes, Multipliers
 from routebound.checker.reading import DEEPEST, Proof
 from routebound.checker.rows import row_of
-from routebound.checker.schema import Case, Claim, Record, Side, Step, Sum, Worst
+from routebound.checker.schema import Case, Claim, Potentials, Record, Side, Step, Sum, Worst
 from routebound.checker.space import Space
 
+_OPEN = "a case has no step that closes it"
 _Call = Generator["_Call", Any, Decimal]
 """It yields the calls that it makes, since a tree can be deeper than Python's stack."""
 
@@ -35,17 +37,36 @@ def check(
     stop: Bytes | None = None,
 ) -> Verdict:
     """`progress` is called before each step. The check ends soon after `stop[0]` is set."""
-    stop = np.zeros(1, dtype=np.uint8) if stop is None else stop
+    flag = np.zeros(1, dtype=np.uint8) if stop is None else stop
+
+    def by_tree() -> Verdict:
+        tree = _Tree(proof, claim, progress, flag)
+        return Verdict(_answer(tree.bound(claim.start, tree.spaces)), tree.flaw)
+
+    def by_potentials(record: Potentials) -> Verdict:
+        progress()
+        return Verdict(proved_by(proof.question, claim, record, flag), "its potentials fall short")
+
+    after = [own for own in proof.records if getattr(own, "after", None) == claim.start]
+    ways = [(o.promise, partial(by_potentials, o)) for o in after if isinstance(o, Potentials)]
+    ways += [(claim.bound, partial(by_tree))] * (len(ways) < len(after))
+    best = Verdict(-INFINITY, _OPEN)
     with localcontext(EXACTLY):
-        try:
-            tree = _Tree(proof, claim, progress, stop)
-            bound = _answer(tree.bound(claim.start, tree.spaces))
-        except (Flaw, MemoryError) as flaw:
-            return Verdict(-INFINITY, str(flaw) or "there is too little memory")
+        for promise, way in sorted(ways, key=lambda own: -own[0]):
+            if best.bound < min(promise, claim.bound):
+                best = max(_tried(way), best, key=lambda own: own.bound)
+    bound = best.bound
     if isinstance(objective := proof.question.objectives[len(claim.limits)], Worst):
         bound = max(bound, Decimal(objective.kind == "factor"))
-    flaw_text = "time ran out" if stop[0] else tree.flaw
-    return Verdict(bound, None if bound >= tree.target else flaw_text)
+    flaw = "time ran out" if flag[0] else best.flaw
+    return Verdict(bound, None if bound >= claim.bound else flaw)
+
+
+def _tried(way: Callable[[], Verdict]) -> Verdict:
+    try:
+        return way()
+    except (Flaw, MemoryError) as flaw:
+        return Verdict(-INFINITY, str(flaw) or "there is too little memory")
 
 
 def _answer(call: _Call) -> Decimal:
@@ -80,7 +101,7 @@ class _Tree:
             Space.of(proof.question, claim, at, stop) for at in range(len(proof.question.fleets))
         ]
         self.target, self._grain = claim.bound, self._grain_of(claim)
-        self.flaw = "a case has no step that closes it"
+        self.flaw = _OPEN
 
     def bound(self, at: int, spaces: list[Space]) -> _Call:
         """What a record and those after it prove, for the plans in the present cases."""

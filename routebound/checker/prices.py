@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routebound.checker.arcs import Arcs
-from routebound.checker.numbers import INFINITY, ZERO, Exact, Flaw, Ints, afford, down, most_for
-from routebound.checker.rows import ArcCount, Row, WholeCount, loads_to_carry, sizes_of
+from routebound.checker.numbers import ZERO, Exact, Flaw, Ints, afford, down, most_for
+from routebound.checker.rows import ArcCount, Row, WholeCount, trips_needed
 from routebound.checker.schema import Claim, Question, Step, Sum, Vehicles, Worst
 
 ONE = 1 << 60
@@ -83,7 +83,7 @@ class Multipliers:
         """The least that the last weight times the claim's objective can be, if no route's price is
         below its fleet's floor. None if no number of routes will do."""
         question, weights = self.question, self.step.weights
-        if (counts := _cheapest_counts(question, self.claim, floors)) is None:
+        if (counts := cheapest_counts(question, self.claim, floors)) is None:
             return None
         sums = [
             (w, o) for w, o in zip(weights, question.objectives, strict=False) if isinstance(o, Sum)
@@ -139,28 +139,18 @@ class Multipliers:
         return 0 * arcs.heads, 0 * arcs.heads
 
 
-def _cheapest_counts(question: Question, claim: Claim, floors: list[int]) -> list[int] | None:
+def cheapest_counts(
+    question: Question, claim: Claim, floors: list[int], of_trips: bool = False
+) -> list[int] | None:
     """By fleet: as many routes as a plan may have where the floor is below 0, and else as few."""
-    most = min(question.vehicles, len(question.stops))
+    most, stops = question.vehicles, len(question.stops)
     for objective, limit in zip(question.objectives, claim.limits, strict=False):
         most = min(most, math.floor(limit)) if isinstance(objective, Vehicles) else most
-    fewest, counts = _fewest_routes(question), [0] * len(floors)
+    fewest, counts = trips_needed(question)(range(1, stops + 1)), [0] * len(floors)
+    if any(fleet.reloads for fleet in question.fleets):
+        fewest, most = (fewest, stops) if of_trips else (min(fewest, 1), most)
     for at in sorted(range(len(floors)), key=floors.__getitem__):
-        fleet, wanted = question.fleets[at], most if floors[at] < 0 else min(fewest, most)
-        counts[at] = max(0, min(wanted - sum(counts), fleet.count, len(fleet.serves)))
+        fleet, wanted = question.fleets[at], min(most, stops if floors[at] < 0 else fewest)
+        own = stops if of_trips and fleet.reloads else fleet.count
+        counts[at] = max(0, min(wanted - sum(counts), own, len(fleet.serves)))
     return counts if sum(counts) >= fewest else None
-
-
-def _fewest_routes(question: Question) -> int:
-    fleets, required = question.fleets, sum(not stop.optional for stop in question.stops)
-    if not required or any(fleet.reloads for fleet in fleets):
-        return min(required, 1)
-    needs = [Fraction(1)]
-    if 0 < (stops := max(fleet.max_stops for fleet in fleets)) < INFINITY:
-        needs.append(required / Fraction(stops))
-    for load in range(len(fleets[0].capacities)):
-        sizes = sizes_of(question, load)
-        if None not in sizes and (largest := max(filter(None, sizes), default=0)):
-            totals = (loads_to_carry(question, load, way).sum() for way in (False, True))
-            needs += [Fraction(total) / largest for total in totals]
-    return math.ceil(max(needs))

@@ -17,6 +17,8 @@ from routebound.checker.schema import (
     Capacity,
     Case,
     End,
+    Formula,
+    Potentials,
     Question,
     Record,
     Side,
@@ -27,7 +29,7 @@ from routebound.checker.schema import (
     Worst,
 )
 
-FORMAT = 1
+FORMAT = 2
 MOST_ARCS, DEEPEST = 8_000_000, 5000
 _MOST_BYTES, _LONGEST = 1 << 31, 1 << 30
 _FREE_BYTES, _MOST_SWELLING = 1 << 25, 100
@@ -75,6 +77,8 @@ def read_proof(path: Path) -> Proof:
             raise Refusal(f"line {2 + len(records)} refers to a record that is not before it")
     if not (records and isinstance(end := records[-1], End)):
         raise Refusal("it is cut short: it has no end")
+    if any(isinstance(own, Step | Case) for own in records) and _is_too_large_for_steps(question):
+        raise Refusal(f"it has steps, and its question has over {MOST_ARCS:,} arcs")
     for claim in end.claims:
         is_start = claim.start < len(records) and isinstance(records[claim.start], Start)
         if not (is_start and len(claim.limits) < len(question.objectives)):
@@ -86,6 +90,8 @@ def _needs(record: Record) -> list[tuple[int, Any]]:
     """The records to which one refers, each with what it must be."""
     if isinstance(record, Case):
         return [(record.after, Start | Step | Case), (record.side, Side)]
+    if isinstance(record, Potentials):
+        return [(record.after, Start)]
     if isinstance(record, Step):
         rows = Capacity | Tally | Side
         return [(record.after, Start | Step | Case), *((at, rows) for at, _ in record.rows)]
@@ -126,9 +132,12 @@ def _check_question(question: Question) -> None:
     stops, fleets, matrices = question.stops, question.fleets, question.matrices
     sums = [own for own in question.objectives if isinstance(own, Sum)]
     directs = [own.direct for own in question.objectives if isinstance(own, Worst)]
-    paired, places = list(chain(*question.pairs)), len(matrices[0]) if matrices else 0
+    tables = [own for own in matrices if not isinstance(own, Formula)]
+    formulas = [own for own in matrices if isinstance(own, Formula)]
+    by_place: list[Any] = [*tables, *chain(*tables), *(own.points for own in formulas)]
+    paired, places = list(chain(*question.pairs)), len(by_place[0]) if by_place else 0
     lengths: list[tuple[int, list[Any]]] = [
-        (places, [*matrices, *chain(*matrices)]),
+        (places, by_place),
         (len(fleets), [*directs, *(own.tariffs for own in sums)]),
         (len(stops), [*chain(*directs), *(fleet.rides for fleet in fleets)]),
         (
@@ -150,7 +159,14 @@ def _check_question(question: Question) -> None:
     ]
     fits = all(len(own) == length for length, lists in lengths for own in lists)
     fits &= all(max(own, default=-1) < end for end, own in indices)
+    for own in formulas:
+        widths = {*map(len, own.points)} - {0}
+        fits &= widths == {2} or (widths == {3} and own.formula != "great_circle")
     if not (fits and all(own.waiting for own in sums)) or sum(any(s.waiting) for s in sums) > 1:
         raise Refusal("the parts of its question do not fit together")
-    if sum(1 + len(fleet.reloads) for fleet in fleets) * len(stops) ** 2 > MOST_ARCS:
-        raise Refusal(f"its question has over {MOST_ARCS:,} arcs")
+
+
+def _is_too_large_for_steps(question: Question) -> bool:
+    arcs = sum(1 + len(fleet.reloads) for fleet in question.fleets) * len(question.stops) ** 2
+    written = (len(own.points) ** 2 for own in question.matrices if isinstance(own, Formula))
+    return max(arcs, sum(written) // 8) > MOST_ARCS

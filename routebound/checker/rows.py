@@ -1,14 +1,15 @@
 """Rows: counts over a plan's routes, with the limits that their reasons give them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from routebound.checker.arcs import Arcs, loads_of
-from routebound.checker.numbers import INFINITY, Bools, Exact, Flaw, Ints, tolerance
+from routebound.checker.numbers import INFINITY, Bools, Exact, Flaw, Ints, exact, tolerance
 from routebound.checker.schema import Capacity, Crossing, Question, Record, Side, Tally
 
 
@@ -79,6 +80,25 @@ def sizes_of(question: Question, load: int) -> list[Fraction | None]:
     """By fleet: the most that a vehicle holds, if there is a most."""
     capacities = (fleet.capacities[load] for fleet in question.fleets)
     return [Fraction(own + tolerance(own)) if own < INFINITY else None for own in capacities]
+
+
+def trips_needed(question: Question) -> Callable[[Iterable[int]], int]:
+    """For some different stops: by their loads and their number, in the largest vehicles."""
+    required = exact([0, *(int(not stop.optional) for stop in question.stops)])
+    most = max(fleet.max_stops for fleet in question.fleets)
+    loads = [(required, Fraction(min(most, Decimal(len(required)))))]
+    for load in range(len(question.fleets[0].capacities)):
+        if None not in (sizes := sizes_of(question, load)):
+            largest = max(filter(None, sizes), default=Fraction(0))
+            loads += [(loads_to_carry(question, load, way), largest) for way in (False, True)]
+    loads = [(own, size) for own, size in loads if size and own.any()]
+
+    def needed(stops: Iterable[int]) -> int:
+        chosen = np.fromiter(stops, np.int64)
+        needs = (math.ceil(Fraction(own[chosen].sum()) / size) for own, size in loads)
+        return max((int(required[chosen].any()), *needs))
+
+    return needed
 
 
 def _capacity_row(question: Question, cut: Capacity) -> Row:

@@ -1,9 +1,10 @@
 """What a proof file holds. Node k is the k-th stop, from 1, and node 0 a route's two ends."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, StrictBool
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, StrictBool
 
 from routebound.checker.numbers import INFINITY
 
@@ -20,6 +21,15 @@ def _amount(value: Any) -> Decimal:
     return value
 
 
+def _within(least: str, most: str) -> Callable[[Decimal], Decimal]:
+    def checked(value: Decimal) -> Decimal:
+        if not Decimal(least) <= value <= Decimal(most):
+            raise ValueError(f"it should be from {least} to {most}")
+        return value
+
+    return checked
+
+
 Number = Annotated[Decimal, PlainValidator(_number)]
 Amount = Annotated[Decimal, PlainValidator(_amount)]
 Limit = Annotated[Decimal, PlainValidator(lambda own: INFINITY if own is None else _number(own))]
@@ -27,6 +37,10 @@ Size = Annotated[Decimal, PlainValidator(lambda own: INFINITY if own is None els
 Whole = Annotated[int, Field(strict=True, gt=-(2**62), lt=2**62)]
 Index = Annotated[int, Field(strict=True, ge=0, lt=2**31)]
 Client = Annotated[int, Field(strict=True, ge=1, lt=2**31)]
+Coordinate = Annotated[Number, AfterValidator(_within("-1e50", "1e50"))]
+Factor = Annotated[Number, AfterValidator(_within("1e-20", "1e20"))]
+Rounding = Literal["round", "floor", "ceiling", "tenths", "thousandths"]
+Rows = list[list[Size]]
 Window = tuple[Number, Limit]
 Windows = Annotated[tuple[Window, ...], Field(min_length=1)]
 
@@ -107,8 +121,15 @@ class Worst(_Model):
     direct: tuple[tuple[Size, ...], ...]
 
 
+class Formula(_Model):
+    formula: Literal["euclidean", "manhattan", "maximum", "att", "great_circle"]
+    points: tuple[tuple[Coordinate, ...], ...] = Field(min_length=1)
+    """By place. One without any axes is no time from each other, and no road leads to it."""
+    steps: tuple[tuple[Rounding | Literal["times", "over"], Factor], ...] = Field(max_length=8)
+
+
 class Question(_Model):
-    matrices: list[list[list[Size]]]
+    matrices: list[Rows | Formula]
     distance_scale: Amount
     stops: tuple[Stop, ...]
     pairs: tuple[tuple[Client, Client], ...]
@@ -170,6 +191,33 @@ class Step(_Model):
     neighbours: tuple[tuple[Client, ...], ...]
 
 
+class Scale(_Model):
+    kind: Literal["time", "span", "distance", "stops", "delivered", "picked_up"]
+    load: Index
+    density: Amount
+    """The knots in each unit of the amount."""
+    origins: tuple[Number, ...]
+
+
+class Layer(_Model):
+    earning: Annotated[int, Field(strict=True, gt=-(2**55), lt=2**55)]
+    amounts: tuple[Scale, ...] = Field(min_length=1, max_length=32)
+    knots: Annotated[int, Field(strict=True, ge=1, le=4096)]
+    falls: list[Whole]
+    """Flat, by stop, memory, amount and knot: from the knot before, or from 0."""
+
+
+class Potentials(_Model):
+    kind: Literal["potentials"]
+    after: Index
+    promise: Limit
+    weight: Amount
+    order: tuple[Client, ...]
+    neighbours: tuple[Annotated[tuple[Client, ...], Field(max_length=8)], ...]
+    sets: tuple[tuple[Annotated[Whole, Field(ge=0)], frozenset[Client]], ...]
+    fleets: tuple[Layer, ...]
+
+
 class Claim(_Model):
     start: Index
     limits: tuple[Number, ...]
@@ -182,4 +230,6 @@ class End(_Model):
     note: str | None
 
 
-Record = Annotated[Start | Capacity | Tally | Side | Case | Step | End, Field(discriminator="kind")]
+Record = Annotated[
+    Start | Capacity | Tally | Side | Case | Step | Potentials | End, Field(discriminator="kind")
+]

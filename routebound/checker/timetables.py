@@ -11,6 +11,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from routebound.checker.limits import spans_of
+from routebound.checker.matrices import rows_of
 from routebound.checker.numbers import INFINITY, ZERO, decimals, exact, tolerance
 from routebound.checker.schema import Break, Claim, Question, Reload, Sum, Window, Worst
 
@@ -31,6 +32,7 @@ class _Moment(NamedTuple):
 class Timetables:
     def __init__(self, question: Question, claim: Claim, fleet: int) -> None:
         self._question, self._position, self._fleet = question, fleet, question.fleets[fleet]
+        self._times = rows_of(question.matrices[self._fleet.times])
         self._objectives = question.objectives[: 1 + len(claim.limits)]
         self._longest, self._too_long = spans_of(question, claim, fleet)
         self._firsts = {second: first for first, second in question.pairs}
@@ -67,7 +69,7 @@ class Timetables:
 
     def _moments(self, calls: Sequence[Call]) -> list[_Moment]:
         fleet, stops = self._fleet, self._question.stops
-        times, here = self._question.matrices[fleet.times], fleet.start
+        times, here = self._times, fleet.start
         ready = (max(stops[node - 1].ready for node in trip) for trip in _trips(calls))
         leaves = ((fleet.earliest, INFINITY if self._question.leaves_late else fleet.earliest),)
         moments = [_Moment(None, ZERO, _from(leaves, next(ready)))]

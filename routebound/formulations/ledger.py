@@ -10,6 +10,8 @@ import uuid
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Literal, NamedTuple
 
+from routebound.base.arrays import Floats, Ints
+
 Fate = Literal["keep", "narrow", "list"]
 KEEP: Fate = "keep"
 
@@ -41,6 +43,29 @@ class Entry(NamedTuple):
     pricing: Pricing | None = None
 
 
+class Potentials(NamedTuple):
+    """They prove a bound by themselves. Clients are numbered by their place in `nodes`."""
+
+    after: str
+    bound: float
+    nodes: Ints
+    near: Ints
+    names: tuple[tuple[str, int], ...]
+    """By amount."""
+    steps: Floats
+    """[fleet, amount]: from one knot to the next."""
+    lows: Sequence[Floats]
+    """By fleet, client and amount: the first knot."""
+    heights: Floats
+    """[fleet, client, memory, amount, knot]"""
+    earnings: Floats
+    """By fleet: of a route."""
+    sets: Sequence[tuple[float, Ints]]
+    """Each multiplier with its clients."""
+    largest: float
+    """No number that counts is larger."""
+
+
 class Ticket(NamedTuple):
     """An open node."""
 
@@ -66,7 +91,7 @@ class Ledger:
 
     def __init__(
         self,
-        write: Callable[[Entry], None],
+        write: Callable[[Entry | Potentials], None],
         certifies: bool,
         crew: Callable[..., None] | None = None,
         start: str | None = None,
@@ -80,16 +105,18 @@ class Ledger:
         """The open nodes at this moment."""
         self.conceded = math.inf
         """The entries prove no more than this, though the solver may."""
+        self.climbed = -math.inf
+        """The most that potentials prove."""
         self.trial: tuple[float, Ledger] | None = None
         """For a worst case: the limit that is being tried."""
         self.refuted: tuple[float, str] | None = None
         """For a worst case: the best bound that entries prove, and the start of those."""
-        self._held: dict[Hashable, Entry] = {}
+        self._held: dict[Hashable, Entry | Potentials] = {}
         self._lock = threading.Lock()
         if start is None:
             write(Entry(self.start))
 
-    def hold(self, owner: Hashable, entry: Entry) -> None:
+    def hold(self, owner: Hashable, entry: Entry | Potentials) -> None:
         """A bound is not written until it must be, since its owner may soon have a better one."""
         with self._lock:
             self._held[owner] = entry

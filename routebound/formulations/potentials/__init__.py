@@ -10,6 +10,7 @@ the cuts, `flow` for finding good potentials on a few arcs, `sweep` for the proo
 and `ladder` for the schedule.
 """
 
-from routebound.formulations.potentials.ladder import climb
+from routebound.formulations.potentials.formulation import PotentialFormulation
+from routebound.formulations.potentials.ladder import await_plan, climb
 
-__all__ = ["climb"]
+__all__ = ["PotentialFormulation", "await_plan", "climb"]

@@ -8,12 +8,11 @@ counts as a route that has no fixed cost.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from routebound.base.arrays import Bools, Floats, Ints
+from routebound.base.arrays import Floats, Ints
 from routebound.base.tolerances import loosened
 from routebound.problems.matrices import Matrix
 from routebound.problems.rules import Fleet, Rules
@@ -63,21 +62,6 @@ class Ground:
     charges: Floats
     """[client, amount]: the cost of each unit above its low. The last row is for a route's end."""
 
-    def only(self, amounts: Bools) -> "Ground":
-        """Without the other amounts, none of which may be charged."""
-        columns = np.append(True, amounts)
-        return Ground(
-            tuple(compress(self.names, amounts)),
-            self.nodes,
-            self.matrices,
-            self.rates[columns],
-            *(
-                own.compress(columns, 1)
-                for own in (self.before, self.after, self.starts, self.ends)
-            ),
-            *(own.compress(amounts, 1) for own in (self.lows, self.widths, self.charges)),
-        )
-
     def legs(self, tails: Ints, heads: Ints) -> Floats:
         """[matrix, ...]"""
         (travel, lengths), arcs = self.matrices, (self.nodes[tails], self.nodes[heads])
@@ -115,7 +99,12 @@ def limited(rules: Rules) -> list[Name]:
     return [name for name, is_wanted in wanted.items() if is_wanted]
 
 
-def ground_of(rules: Rules, position: int, nodes: Ints, names: list[Name]) -> Ground:
+def grounds_of(rules: Rules, nodes: Ints, names: list[Name]) -> list[Ground]:
+    """By fleet."""
+    return [_ground(rules, position, nodes, names) for position in range(len(rules.fleets))]
+
+
+def _ground(rules: Rules, position: int, nodes: Ints, names: list[Name]) -> Ground:
     fleet, costs, count = rules.fleets[position], rules.costs, len(nodes)
     fixed, per_distance, per_duration = costs.tariff(position)
     matrices = rules.travel_of(fleet), rules.lengths_of(fleet)
@@ -148,7 +137,7 @@ def ground_of(rules: Rules, position: int, nodes: Ints, names: list[Name]) -> Gr
     ends[:, 0] += returning * (ends[:, 1:] @ is_charged)
     ends[:, 1:] -= stacked("last")
     starts[:, 0] += 0.0 if fleet.reloads else costs.per_route + fixed
-    ends[:, 0] += by_client(costs.last_stop)
+    ends[:, 0] += by_client(costs.last_stop).clip(max=0.0 if fleet.reloads else math.inf)
     charges = np.append(waiting, returning)[:, None] * is_charged
     widths = widths.clip(0.0)
     return Ground(

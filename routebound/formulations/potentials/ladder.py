@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +10,12 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.engine import Outcome
 from routebound.formulations.contract import Context
+from routebound.formulations.ledger import Ledger, Potentials
+from routebound.formulations.pacing import Pacing
 from routebound.formulations.potentials import outset
 from routebound.formulations.potentials.flow import Flow
 from routebound.formulations.potentials.grid import Arcs, Grid
-from routebound.formulations.potentials.ground import ground_of, limited
+from routebound.formulations.potentials.ground import grounds_of, limited
 from routebound.formulations.potentials.rows import Rows
 from routebound.formulations.potentials.sweep import Swept, sweep
 from routebound.problems.districts import Floors, in_districts
@@ -50,17 +52,10 @@ _LOOKS_PER_TURN = 4e7
 """At a knot, in the time that a turn of local search takes."""
 
 
-def climb(
-    rules: Rules, context: Context, worked: Callable[[float], None] = lambda _: None
-) -> float:
-    """Raise the board's bound until the clock expires, or no more is to be had. Returns the best.
-    `worked` hears of each stage's work, in turns of local search."""
-    clock, board = context.clock, context.board
-    wait = clock.within(min(_WAIT * clock.remaining, _LONGEST_WAIT))
-    while context.goal == "best" and board.plan is None and not wait.expired:
-        context.search()
-        time.sleep(_NAP)
-    ladder, took = _Ladder(rules, context, worked), 0.0
+def climb(rules: Rules, context: Context) -> float:
+    """Raise the board's bound until time is up or no more is to be had. Returns the best."""
+    await_plan(context)
+    ladder, clock, took = _Ladder(rules, context), context.clock, 0.0
     for rung in RUNGS:
         began = clock.elapsed
         if clock.remaining <= took or not ladder.take(rung):
@@ -69,13 +64,21 @@ def climb(
     return ladder.bound
 
 
+def await_plan(context: Context) -> None:
+    """For a little while, where search is at work."""
+    wait = context.clock.within(min(_WAIT * context.clock.remaining, _LONGEST_WAIT))
+    while context.goal == "best" and context.board.plan is None and not wait.expired:
+        context.search()
+        time.sleep(_NAP)
+
+
 class _Ladder:
-    def __init__(self, rules: Rules, context: Context, worked: Callable[[float], None]) -> None:
-        self._rules, self._context, self._worked = rules, context, worked
+    def __init__(self, rules: Rules, context: Context) -> None:
+        self._rules, self._context, self._pacing = rules, context, Pacing(context)
         nodes, names = in_districts(rules.matrix, rules.clients), limited(rules) or [("stops", 0)]
-        self._grounds = [ground_of(rules, at, nodes, names) for at in range(len(rules.fleets))]
-        binds = outset.binding(self._grounds, self._plan())
-        self._grounds = grounds = [own.only(binds) for own in self._grounds]
+        self._grounds = grounds = grounds_of(rules, nodes, names)
+        if not (binds := outset.binding(grounds, self._plan())).all():
+            self._grounds = grounds = grounds_of(rules, nodes, list(compress(names, binds)))
         matrices = {id(own): own for ground in grounds for own in ground.matrices}
         floors = {key: Floors(own, nodes) for key, own in matrices.items()}
         self._floors = [
@@ -123,7 +126,7 @@ class _Ladder:
         return min(self._context.board.cost - self.bound, 0.1 * self._scales.sum())
 
     def _stage(self, grid: Grid, heat: float, rounds: int) -> bool | None:
-        """Returns whether it has settled, or None if it proved nothing."""
+        """Returns whether it has settled, or None if the climb is over."""
         context, scales, unit = self._context, self._scales, heat * self._scales.sum()
         flow = Flow(grid, self._arcs, self._potentials, self._rows, scales, self._declining)
         value, is_still = -math.inf, False
@@ -141,7 +144,7 @@ class _Ladder:
         is_near = swept.slacks < _NEAR * scales[arcs.heads % grid.clients]
         kept = arcs.chosen(is_outer | is_near | (flow.flows > _TRICKLE))
         self._arcs = Arcs.union(kept, swept.found)
-        self._worked(flow.work / _LOOKS_PER_TURN)
+        self._pacing.worked(flow.work / _LOOKS_PER_TURN)
         return is_still and swept.missed < _MISSED * unit
 
     def _proved(self, grid: Grid, arcs: Arcs, margins: Floats) -> Swept | None:
@@ -151,6 +154,30 @@ class _Ladder:
         )
         if swept and (bound := swept.bound + self._rules.costs.constant) > self.bound:
             self.bound = bound
+            if context.ledger and context.certifies:
+                self._hold(context.ledger, grid, swept.largest)
             context.board.raise_bound(bound)
             context.watch(Outcome(bound=bound))
-        return swept
+        return swept if self.bound < context.board.cutoff else None
+
+    def _hold(self, ledger: Ledger, grid: Grid, largest: float) -> None:
+        rows, ground, bound = (
+            self._rows,
+            self._grounds[0],
+            self._context.board.rounded_up(self.bound),
+        )
+        potentials = Potentials(
+            ledger.start,
+            bound,
+            ground.nodes,
+            grid.near[:-1],
+            ground.names,
+            grid.steps,
+            [own.lows for own in self._grounds],
+            self._potentials,
+            rows.of_routes,
+            [own for own in zip(rows.of_sets.tolist(), rows.sets, strict=True) if own[0] > 0],
+            largest,
+        )
+        ledger.hold(self, potentials)
+        ledger.climbed = max(ledger.climbed, bound)

@@ -29,10 +29,10 @@ _COARSE = 2.0**-22
 class Swept(NamedTuple):
     bound: float
     """Without the objective's constant."""
-    cheapest: Floats
-    """By client: the price of the cheapest way to serve it."""
+    largest: float
+    """Of the potentials, the multipliers and the prices that count."""
     slacks: Floats
-    """By given arc: how far its price is above that."""
+    """By given arc: how far its price is above that of the cheapest way to serve its head."""
     found: Arcs
     """The cheapest few into each client and out of each."""
     missed: float
@@ -68,14 +68,16 @@ def sweep(
     for fleet, pricing in enumerate(pricings):
         for ends in pricing.below(cheapest[:count], margins, floors[fleet], clock):
             hoard.add(fleet, ends, pricing.of(ends))
-    if clock.expired or not np.isfinite(cheapest).all():
+    if clock.expired or not (cheapest > -np.inf).all():
         return None
-    sizes = np.abs(cheapest).sum() + np.abs(rows.sides * rows.multipliers).sum()
-    largest = max(own.largest for own in pricings)
+    served = np.abs(cheapest[cheapest < np.inf])  # a client that no arc enters leaves no plan
+    sizes = served.sum() + np.abs(rows.sides * rows.multipliers).sum()
+    largest = max(served.max(), rows.multipliers.max(), *(own.largest for own in pricings))
     lost = 100 * ROUND_OFF * sizes + 2 * count * grid.shape[3] * _COARSE * largest
     bound = float(cheapest.sum() + rows.worth - lost)
-    missed = float((known - cheapest).sum())
-    return Swept(bound, cheapest[:count], prices - cheapest[groups], hoard.best()[0], missed)
+    with np.errstate(invalid="ignore"):
+        slacks, missed = prices - cheapest[groups], float((known - cheapest).sum())
+    return Swept(bound, largest, slacks, hoard.best()[0], missed)
 
 
 class _Pricing:

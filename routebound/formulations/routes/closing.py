@@ -12,13 +12,13 @@ from routebound.engine.strong import Branching
 from routebound.engine.tree import Explorer, Node, Tree
 from routebound.formulations.contract import Context
 from routebound.formulations.ledger import Ticket
+from routebound.formulations.pacing import Pacing
 from routebound.formulations.routes.branching import candidates, companions
 from routebound.formulations.routes.clusters import Clusters
 from routebound.formulations.routes.converging import Converging
 from routebound.formulations.routes.course import Course
 from routebound.formulations.routes.ending import Ending
 from routebound.formulations.routes.leads import lead_of, plan_in
-from routebound.formulations.routes.pacing import Pacing
 from routebound.formulations.routes.plunging import Plunging
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.reduction import reduce_routes

@@ -14,6 +14,7 @@ from routebound.formulations.contract import (
     LinearFormulation,
     Relaxation,
 )
+from routebound.formulations.potentials import climb
 from routebound.formulations.routes import tour
 from routebound.formulations.routes.closing import close_gap
 from routebound.formulations.routes.easier import bound_by, easier_than
@@ -24,6 +25,8 @@ from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules
 
 RESUMED = "the search went on from a checkpoint, so this bound is that of its open nodes"
+_MANY_CLIENTS = 400
+"""From here on, potentials give a good bound long before the LP does."""
 _MOST_ARCS = 8_000_000
 _ARCS_PER_SECOND = 150_000
 _PAIRS_PER_ARC = 200
@@ -62,9 +65,12 @@ class RouteFormulation(LinearFormulation):
             tour.close_tour(problem.rules, steps, context)
             if context.board.gap == 0 or context.clock.expired:
                 return Relaxation(context.board.bound, notes=(tour.NOTE,))
-        if reason := _too_large(problem.rules, context.clock):
+        if is_for_potentials(problem.rules, context):
             bound = -math.inf if context.certifies else plain_bound(problem.rules)
-            return Relaxation(bound, notes=(reason,))
+            context.board.raise_bound(bound)
+            bound = max(bound, climb(problem.rules, context))
+            if (reason := why_no_lp(problem.rules, context.clock)) or context.board.gap == 0:
+                return Relaxation(bound, notes=(f"the bound is from potentials{reason}",))
         program = self.build(problem, context)
         generation = Generation(program, context.threads)
         outcome = solve_route_lp(generation, program, context)
@@ -82,15 +88,28 @@ class RouteFormulation(LinearFormulation):
         return Relaxation(bound, notes=(RESUMED, *program.routes.notes), close=close)
 
 
-def _too_large(rules: Rules, clock: Clock) -> str | None:
+def is_for_potentials(rules: Rules, context: Context) -> bool:
+    """Where the LP's own value is asked for, they only stand in for it."""
+    is_many = context.goal == "best" and len(rules.clients) >= _MANY_CLIENTS
+    return is_many or bool(why_no_lp(rules, context.clock))
+
+
+def has_room_for_lp(rules: Rules) -> bool:
+    return _arcs_of(rules) <= _MOST_ARCS
+
+
+def why_no_lp(rules: Rules, clock: Clock) -> str:
     """Building the networks cannot be interrupted, so it is not begun if it cannot end well."""
+    if not has_room_for_lp(rules):
+        return f", since the LP would have {_arcs_of(rules):,} arcs, over {_MOST_ARCS:,}"
+    if _arcs_of(rules) > _ARCS_PER_SECOND * (1 + clock.remaining):
+        return ", since there is no time for the LP; raise time_limit"
+    return ""
+
+
+def _arcs_of(rules: Rules) -> int:
     arcs = sum(1 + len(fleet.reloads) for fleet in rules.fleets) * len(rules.clients) ** 2
-    arcs *= 1 + len(rules.pairs) // _PAIRS_PER_ARC
-    if arcs > _MOST_ARCS:
-        return f"the LP would have {arcs:,} arcs, over {_MOST_ARCS:,}, so the bound is a formula's"
-    if arcs > _ARCS_PER_SECOND * (1 + clock.remaining):
-        return "there is no time for the LP, so the bound is a formula's; raise time_limit"
-    return None
+    return arcs * (1 + len(rules.pairs) // _PAIRS_PER_ARC)
 
 
 def arc_amounts(rules: Rules, fractional: FractionalRoutes) -> dict[tuple[int, int], float]:

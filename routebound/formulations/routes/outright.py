@@ -9,7 +9,7 @@ from routebound.base.arrays import Floats
 from routebound.base.tolerances import GAP
 from routebound.formulations.contract import Context
 from routebound.formulations.ledger import KEEP, Entry, Ledger, Pricing, new_name
-from routebound.formulations.routes.formulation import RouteFormulation
+from routebound.formulations.routes.formulation import RouteFormulation, has_room_for_lp
 from routebound.formulations.routes.worst import Limits, refute
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.plain_bound import plain_shares
@@ -21,13 +21,16 @@ def certify_outright(
     problem: RoutingProblem, has_obstacle: bool, context: Context, ledger: Ledger
 ) -> None:
     """For the problem's `least_cost` and a formula's bound, or for its obstacle."""
+    if not ((has_steps := has_room_for_lp(problem.rules)) or has_obstacle):
+        return
     own = replace(context.about(problem), ledger=ledger)
     if problem.is_worst_case:
         least = math.inf if has_obstacle else own.board.rounded_up(problem.least_cost)
         if least > problem.worst(()) and not ledger.refuted:
             refute(problem, Limits(problem.whole_costs).below(least), own, ledger.apart())
         return
-    _write(ledger, problem.rules, *_unavoidable(problem))
+    if has_steps:
+        _write(ledger, problem.rules, *_unavoidable(problem))
     if has_obstacle:
         if close := RouteFormulation().relax(problem, own).close:
             close(own)
@@ -52,7 +55,7 @@ def _by_formula(rules: Rules, ledger: Ledger) -> float:
     """The LP may prove nothing for a long while."""
     costs = rules.costs
     fits = rules.is_plain and len(rules.clients) and costs.prize is costs.last_stop is None
-    if not (fits and np.isfinite(shares := plain_shares(rules)).all()):
+    if rules.is_large or not (fits and np.isfinite(shares := plain_shares(rules)).all()):
         return -math.inf
     _write(ledger, rules, shares, costs.per_route)
     total = float(shares.sum()) + costs.per_route * fewest_routes(rules)

@@ -7,8 +7,8 @@ from functools import cache
 from routebound.engine import Generation, Outcome, Stop
 from routebound.engine.tree import Node, State
 from routebound.formulations.contract import Context, solve_root
+from routebound.formulations.pacing import Pacing
 from routebound.formulations.routes.ascent import ascend, certify
-from routebound.formulations.routes.pacing import Pacing
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.tickets import ticket_of
 from routebound.formulations.routes.trail import Trail

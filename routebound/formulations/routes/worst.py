@@ -13,7 +13,13 @@ from routebound.base.tolerances import GAP, INTEGRAL, LARGEST_WHOLE
 from routebound.engine import Outcome
 from routebound.formulations.contract import Context, Formulation, FractionalRoutes, Relaxation
 from routebound.formulations.ledger import Ledger
-from routebound.formulations.routes.formulation import RESUMED, RouteFormulation
+from routebound.formulations.potentials import PotentialFormulation, await_plan
+from routebound.formulations.routes.formulation import (
+    RESUMED,
+    RouteFormulation,
+    is_for_potentials,
+    why_no_lp,
+)
 from routebound.problems.evaluator import drive
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.scoreboard import Scoreboard
@@ -22,8 +28,8 @@ _NEAR = 0.02
 """Within this relative gap, one tree tries to prove the best plan optimal."""
 _PATIENCE = 5
 """After so many trials with no limit refuted, the least of all is tried."""
-_REFUTING_TRIALS = 8
-"""Halvings in search of a limit that an approximate oracle can refute."""
+_REFUTING_TRIALS, _TRIALS_SHARE = 8, 2
+"""Halvings in search of a limit that can be refuted. One may take the time of so many."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,11 @@ class GeneralRoutes(RouteFormulation):
             return Relaxation(
                 context.board.bound, notes=(RESUMED,), close=partial(close_gap, problem)
             )
+        if is_for_potentials(problem.rules, context):
+            await_plan(context)
+            bound = refuted_bound(problem, context, PotentialFormulation(), problem.least_cost)
+            if (reason := why_no_lp(problem.rules, context.clock)) or context.board.gap == 0:
+                return Relaxation(bound, notes=(f"the bound is from potentials{reason}",))
         gap = _NEAR if context.goal == "best" else 0.0  # the tree goes on from there
         relaxation = least_fractional_limit(problem, context, RouteFormulation(), gap)
         return replace(relaxation, close=partial(close_gap, problem))
@@ -106,16 +117,23 @@ def least_fractional_limit(
 
 
 def refuted_bound(
-    problem: RoutingProblem, context: Context, lp: Formulation, lower: float, upper: float
+    problem: RoutingProblem,
+    context: Context,
+    lp: Formulation,
+    lower: float,
+    upper: float = math.inf,
 ) -> float:
-    """An approximate oracle stalls at the limits near the least, and may refute only those far
-    below. This searches for the greatest of them, between a bound and a value reached."""
+    """Potentials and an approximate oracle stall at the limits near the least, and may refute only
+    those far below. This searches for the greatest of them, between a bound and a value reached."""
     limits = Limits(problem.whole_costs)
-    for _ in range(_REFUTING_TRIALS):
-        if context.clock.expired or not limits.are_apart(lower, upper):
+    for left in range(_REFUTING_TRIALS, 0, -1):
+        if context.clock.expired or not limits.are_apart(
+            lower, upper := min(upper, context.board.cost)
+        ):
             break
         limit, ledger = limits.between(lower, upper), context.ledger and context.ledger.apart()
-        found = _weigh(problem, limit, replace(context, ledger=ledger), lp)
+        clock = context.clock.share(min(1.0, _TRIALS_SHARE / left))
+        found = _weigh(problem, limit, replace(context, clock=clock, ledger=ledger), lp)
         if _is_too_few(found, problem.rules.most_routes):
             _raise_bound(context, lower := limits.above(limit), ledger)
         else:
@@ -132,6 +150,7 @@ def _weigh(problem: RoutingProblem, limit: float, context: Context, lp: Formulat
     if fewest.obstacle() and not context.certifies:
         return Relaxation(math.inf)
     own = context.about(fewest, context.clock.within())
+    own.board.lead = context.board.plan
 
     def watch(outcome: Outcome) -> None:
         if _is_enough(outcome, vehicles) or _is_too_few(outcome, vehicles):

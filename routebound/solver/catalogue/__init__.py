@@ -24,6 +24,7 @@ METHODS: tuple[Method, ...] = (
     *orienteering.METHODS,
     *coverage.METHODS,
     *capacitated_latency.METHODS,
+    routes.POTENTIALS,
     *routes.ROUNDINGS,
     *oracles.METHODS,
     *searches.METHODS,

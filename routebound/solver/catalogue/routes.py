@@ -17,6 +17,16 @@ FORMULATIONS = (
         general=True,
     ),
 )
+POTENTIALS = Method(
+    "formulation",
+    "potentials",
+    "routebound.formulations.potentials:PotentialFormulation",
+    (*_KINDS, "fleet_regret"),
+    "Each client's cheapest arc, at potentials over the load and the time; no LP",
+    premises="an objective that is a sum over routes",
+    size="100,000 clients",
+    general=True,
+)
 ROUNDINGS = (
     Method(
         "rounding",

@@ -1,5 +1,6 @@
 """The ledgers of one solve, and the files that are made of them."""
 
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ from typing import NamedTuple, cast
 from routebound.base.errors import InputError
 from routebound.base.files import check_writable
 from routebound.checker import reading
-from routebound.formulations.ledger import Entry, Ledger
+from routebound.formulations.ledger import Entry, Ledger, Potentials
 from routebound.formulations.routes.limits import relaxed_rules
 from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import Problem, RoutingProblem
@@ -19,7 +20,7 @@ from routebound.solver.keeping import checkpoint
 from routebound.solver.keeping.checkpoint import Search, Standing
 from routebound.solver.keeping.crew import Crew
 from routebound.solver.keeping.proof import ProofWriter, reach_of
-from routebound.solver.keeping.question import line_of, question_of
+from routebound.solver.keeping.question import line_of, listed_entries, question_of
 from routebound.solver.keeping.spool import Spool
 from routebound.solver.settings import Settings
 
@@ -105,7 +106,8 @@ class Keeper:
             for work in works:
                 work.ledger.release()
             with self._lock, self._warning("proof"):
-                claims, note = [self._writer.claim(*work) for work in works], self._shortfall(works)
+                proved = (own for own in works if reach_of(own.board, own.ledger) > -math.inf)
+                claims, note = [self._writer.claim(*own) for own in proved], self._shortfall(works)
                 end = line_of({"kind": "end", "claims": claims, "note": note})
                 question = question_of(cast(RoutingProblem, self._problem))
                 self._spool.save(path, {"proof": reading.FORMAT}, question, end)
@@ -139,7 +141,7 @@ class Keeper:
         self._saved = state.standings
         return state.numbers
 
-    def _write(self, objective: int, entry: Entry) -> None:
+    def _write(self, objective: int, entry: Entry | Potentials) -> None:
         with self._lock:
             if self._writer and not self._is_closed:
                 self._writer.write(objective, entry)
@@ -198,10 +200,9 @@ def _check(problem: Problem, settings: Settings) -> None:
     for key in ("checkpoint", "scheduler"):
         if getattr(settings, key) and settings.goal != "best":
             raise InputError(f'{key} is for the search of goal = "best"; remove one of them')
-    if settings.proof and isinstance(problem, RoutingProblem):
-        rules = problem.rules
-        arcs = sum(1 + len(fleet.reloads) for fleet in rules.fleets) * len(rules.clients) ** 2
-        if arcs > reading.MOST_ARCS:
-            raise InputError(
-                f"proof: the problem has {arcs:,} arcs, over {reading.MOST_ARCS:,}; remove it"
-            )
+    rules = problem.rules if settings.proof and isinstance(problem, RoutingProblem) else None
+    if rules and (entries := listed_entries(rules)) > reading.MOST_ARCS:
+        raise InputError(
+            f"proof: it would list a matrix of {entries:,} arcs, over {reading.MOST_ARCS:,}; "
+            "remove it, or give coordinates"
+        )

@@ -8,12 +8,14 @@ import numpy as np
 
 from routebound.base.tolerances import GAP, LARGEST_WHOLE, ROUND_OFF
 from routebound.checker.numbers import most_for
-from routebound.formulations.ledger import Entry, Ledger, Pricing
+from routebound.formulations.ledger import Entry, Ledger, Potentials, Pricing
+from routebound.formulations.routes.formulation import has_room_for_lp
 from routebound.formulations.routes.rows import Border
 from routebound.problems.objectives import counts_routes
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.scoreboard import Scoreboard
 from routebound.separation.tallies import RankOne
+from routebound.solver.keeping.potentials import record_of
 from routebound.solver.keeping.question import line_of
 from routebound.solver.keeping.spool import Spool
 from routebound.solver.numbers import tidy
@@ -32,7 +34,13 @@ class ProofWriter:
         """By an entry's name: its record."""
         self._rows: dict[Hashable, int] = {}
 
-    def write(self, objective: int, entry: Entry) -> None:
+    def write(self, objective: int, entry: Entry | Potentials) -> None:
+        if isinstance(entry, Potentials):
+            own = record_of(self._rules, entry, self._is_worst(objective))
+            self._spool.add(
+                line_of({"kind": "potentials", "after": self.numbers[entry.after]} | own)
+            )
+            return
         record: dict[str, Any] = {"kind": "start"}
         if entry.after and entry.pricing:
             record = self._step(objective, self.numbers[entry.after], entry.pricing)
@@ -144,7 +152,9 @@ def reach_of(board: Scoreboard, ledger: Ledger) -> float:
     problem = board.problem
     if isinstance(problem, RoutingProblem) and problem.is_worst_case:
         return min(board.bound, ledger.refuted[0] if ledger.refuted else problem.worst(()))
-    return min(board.bound, max(ledger.conceded, problem.least_cost))
+    if isinstance(problem, RoutingProblem) and not has_room_for_lp(problem.rules):
+        return min(board.bound, ledger.climbed)
+    return min(board.bound, max(ledger.conceded, ledger.climbed, problem.least_cost))
 
 
 def _tally(cut: RankOne) -> dict[str, Any]:

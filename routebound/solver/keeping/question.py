@@ -2,13 +2,15 @@
 
 import json
 import math
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from routebound.base.arrays import Floats
+from routebound.checker import schema
 from routebound.problems.fleet_regret import FleetRegret
-from routebound.problems.matrices import dense
+from routebound.problems.lean import NOWHERE, Lean, Points
+from routebound.problems.matrices import Matrix, dense
 from routebound.problems.objectives import counts_routes
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Costs, Fleet, Rules
@@ -19,13 +21,15 @@ def line_of(record: Any) -> bytes:
     return json.dumps(record, separators=(",", ":"), allow_nan=False).encode() + b"\n"
 
 
-def question_of(problem: RoutingProblem) -> bytes:
+def question_of(problem: RoutingProblem, by_formula: bool = True) -> bytes:
+    """Format 1 has no matrix by formula."""
     rules = problem.rules
-    used = (own for f in rules.fleets for own in (rules.travel_of(f), rules.lengths_of(f)))
-    matrices: list[Floats] = []
-    numbers = np.reshape([_number_of(dense(matrix), matrices) for matrix in used], (-1, 2)).tolist()
+    stated = {id(own): (by_formula and _formula(own)) or dense(own) for own in _matrices(rules)}
+    matrices: list[Any] = []
+    numbers = [_number_of(stated[id(own)], matrices) for own in _matrices(rules)]
+    numbers = np.reshape(numbers, (-1, 2)).tolist()
     question = {
-        "matrices": list(map(listed, matrices)),
+        "matrices": [own if isinstance(own, dict) else listed(own) for own in matrices],
         "distance_scale": tidy(rules.length_scale),
         "stops": [_stop(rules, client) for client in rules.clients.tolist()],
         "pairs": (1 + np.searchsorted(rules.clients, list(rules.pairs.items()))).tolist(),
@@ -37,7 +41,34 @@ def question_of(problem: RoutingProblem) -> bytes:
     return line_of(question)
 
 
-def _number_of(matrix: Floats, known: list[Floats]) -> int:
+def listed_entries(rules: Rules) -> int:
+    """Of the largest matrix that must be written out."""
+    return max(0 if _has_formula(own) else len(own) ** 2 for own in _matrices(rules))
+
+
+def _matrices(rules: Rules) -> list[Matrix]:
+    return [own for f in rules.fleets for own in (rules.travel_of(f), rules.lengths_of(f))]
+
+
+def _has_formula(matrix: Matrix) -> bool:
+    if not (isinstance(matrix, Lean) and isinstance(points := matrix.source, Points)):
+        return False
+    return points.formula in get_args(schema.Formula.model_fields["formula"].annotation)
+
+
+def _formula(matrix: Matrix) -> dict[str, Any] | None:
+    if not (
+        isinstance(matrix, Lean) and isinstance(matrix.source, Points) and _has_formula(matrix)
+    ):
+        return None
+    points = listed(matrix.source.axes.T)
+    if matrix.nodes is not None:
+        points = [[] if at == NOWHERE else points[at] for at in matrix.nodes.tolist()]
+    steps = [[name, tidy(by)] for name, by in matrix.steps]
+    return {"formula": matrix.source.formula, "points": points, "steps": steps}
+
+
+def _number_of(matrix: Any, known: list[Any]) -> int:
     same = [at for at, own in enumerate(known) if own is matrix or np.array_equal(own, matrix)]
     known += [] if same else [matrix]
     return same[0] if same else len(known) - 1

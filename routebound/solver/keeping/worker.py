@@ -5,7 +5,7 @@ import pickle
 import threading
 from dataclasses import replace
 from importlib.metadata import version
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -93,7 +93,7 @@ class _Post:
 
     def _hand(self) -> tuple[RouteExplorer, Ledger, list[Entry]]:
         if not hasattr(self._own, "hand"):
-            (problem, certifies, cuts, _), entries = self.job, list[Entry]()
+            (problem, certifies, cuts, _), entries = self.job, list[Any]()
             ledger, rng = Ledger(entries.append, certifies), np.random.default_rng()
             context = Context(self.board, self.clock, rng, "best", cuts=cuts, ledger=ledger)
             if self.board.plan and (search := first_fitting("search", problem)):

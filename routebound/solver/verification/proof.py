@@ -10,7 +10,7 @@ from routebound import checker
 from routebound.base.clock import Clock
 from routebound.base.errors import InputError
 from routebound.base.tolerances import LARGEST_WHOLE, ROUND_OFF, tightened
-from routebound.checker.schema import Claim, Step
+from routebound.checker.schema import Claim, Formula, Potentials, Step
 from routebound.problems.problem import RoutingProblem
 from routebound.solver.keeping.question import question_of
 from routebound.solver.result import Result
@@ -30,8 +30,9 @@ def check_proof(
     result: Result, proof: checker.Proof, clock: Clock, progress: Callable[[int, int], None]
 ) -> tuple[list[Finding], float]:
     """The findings, and the certified bound on the first objective, as a cost."""
-    problem, steps = result.problem, sum(isinstance(own, Step) for own in proof.records)
-    if not isinstance(problem, RoutingProblem) or proof.question_text != question_of(problem):
+    problem = result.problem
+    steps = sum(isinstance(own, Step | Potentials) for own in proof.records)
+    if not (isinstance(problem, RoutingProblem) and _asks(proof, problem)):
         return [Finding("proof", "failed", "it is about another problem")], -math.inf
     findings, certified, done, limits = [], -math.inf, count(1), _least_limits(result, problem)
     for at, (subject, stated) in enumerate(_stated(result)[: 1 + len(problem.rules.then)]):
@@ -53,6 +54,13 @@ def check_proof(
                 _judged(subject, problem.sign, (stated, slack), bound, why, proof.end.note)
             )
     return findings, certified
+
+
+def _asks(proof: checker.Proof, problem: RoutingProblem) -> bool:
+    by_formula = any(isinstance(own, Formula) for own in proof.question.matrices)
+    if not by_formula and len(proof.question.stops) != len(problem.rules.clients):
+        return False  # before a large matrix is written out for nothing
+    return proof.question_text == question_of(problem, by_formula)
 
 
 def _stated(result: Result) -> list[tuple[str, float]]:

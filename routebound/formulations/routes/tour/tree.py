@@ -8,8 +8,8 @@ import numpy as np
 from routebound.base.clock import Clock
 from routebound.base.threads import mapped
 from routebound.formulations.contract import Context
+from routebound.formulations.pacing import Pacing
 from routebound.formulations.routes.networks import route_network
-from routebound.formulations.routes.pacing import Pacing
 from routebound.formulations.routes.tour.parts import MOST_EDGES, Part, first_part, narrowed
 from routebound.formulations.routes.tour.tuning import Setting
 from routebound.problems.rules import Rules, folded

@@ -11,7 +11,7 @@ from routebound.base.arrays import Bools, Floats, Ints
 from routebound.base.tolerances import ROUND_OFF
 from routebound.engine.dilation import climb
 from routebound.formulations.contract import Context
-from routebound.formulations.routes.pacing import Pacing
+from routebound.formulations.pacing import Pacing
 from routebound.problems.plan import Plan, Route
 from routebound.problems.rules import Rules
 from routebound.separation.diagram import Diagram, Pruning, Steps, Tolls
