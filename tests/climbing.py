@@ -4,24 +4,27 @@ import numpy as np
 
 from routebound import Instance
 from routebound.formulations.potentials import ladder
-from routebound.formulations.routes import formulation, tour
+from routebound.formulations.routes import formulation
 from routebound.problems import matrices
 from routebound.solver import stage
 
 LOW_RUNGS = ladder.Rung(8, 0, 0.2), ladder.Rung(16, 2, 0.02)
 
 
-def by_potentials(monkeypatch, rungs=LOW_RUNGS):
-    """With no LP, and no search that would run until the time limit."""
-    fitting = stage.first_fitting
+def without_lp(monkeypatch):
+    """The climb is a short one."""
     monkeypatch.setattr(formulation, "_MOST_ARCS", 0)
-    monkeypatch.setattr(tour, "steps_of", lambda *_: None)
-    monkeypatch.setattr(formulation, "easier_than", lambda _: None)
-    monkeypatch.setattr(ladder, "_LONGEST_WAIT", 0.0)
     monkeypatch.setattr(ladder, "_COLDEST", 0.005)
     monkeypatch.setattr(ladder, "_STAGES", 2)
     monkeypatch.setattr(ladder, "_TURNS", 3)
-    monkeypatch.setattr(ladder, "RUNGS", rungs)
+    monkeypatch.setattr(ladder, "RUNGS", LOW_RUNGS)
+
+
+def by_potentials(monkeypatch):
+    """With no search either, which would run until the time limit."""
+    fitting = stage.first_fitting
+    without_lp(monkeypatch)
+    monkeypatch.setattr(ladder, "_LONGEST_WAIT", 0.0)
     monkeypatch.setattr(
         stage, "first_fitting", lambda role, own: None if role == "search" else fitting(role, own)
     )
@@ -42,6 +45,7 @@ def town(clients, seed=0, **keys):
 def far_villages(each, **keys):
     """Two tight groups, far apart and much further from the depot. No client's near neighbours are
     in the other group, yet the best plan drives from one to the other."""
-    huddles = np.random.default_rng(0).integers(0, 12, (2, each, 2)) + [[[0, 0]], [[300, 0]]]
+    huddles = np.random.default_rng(0).integers(0, 12, (2, each, 2))
+    huddles[1, :, 0] += 300
     points = np.vstack([[150, 2000], *huddles])
     return Instance.from_coordinates(points, demand=[0] + [1] * 2 * each, distances="round", **keys)

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -44,6 +45,11 @@ class Clock:
     def expired(self) -> bool:
         return self.remaining <= 0.0
 
+    @property
+    def overrun(self) -> float:
+        """Seconds since its own deadline, or 0."""
+        return max(0.0, self.elapsed - self._deadline)
+
     def within(self, seconds: float = math.inf) -> "Clock":
         """A clock for one step: it ends after `seconds`, or when this one does."""
         return Clock(seconds, self)
@@ -65,6 +71,15 @@ class Clock:
         if root._paused_at is not None:
             root._started += time.monotonic() - root._paused_at
             root._paused_at = None
+
+    @contextmanager
+    def ruling(self) -> Iterator[None]:
+        """Meanwhile it is the `ruling_clock`, on this thread and in the pools that it uses."""
+        token = _ruling.set(self)
+        try:
+            yield
+        finally:
+            _ruling.reset(token)
 
     @contextmanager
     def alarm(self) -> Iterator[np.ndarray]:
@@ -92,3 +107,11 @@ class Clock:
                 for clock, flag in self._alarms.values():
                     if clock.expired:
                         flag[0] = 1
+
+
+_ruling: ContextVar[Clock] = ContextVar("clock")
+
+
+def ruling_clock() -> Clock:
+    """That of the present solve, for long work behind an interface that passes none."""
+    return _ruling.get(None) or Clock()

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from routebound.formulations.contract import Context
-from routebound.formulations.mcg.kinds import listed_groups
+from routebound.formulations.mcg.groups import ListedGroup
+from routebound.formulations.mcg.kinds import listed_groups, plan_of_sets
 from routebound.problems.coverage import Coverage
 from routebound.problems.plan import Plan
 
@@ -19,7 +20,10 @@ class CoverageSearch:
     """Annealing in which one group at a time draws its set anew, given all the others."""
 
     def steps(self, problem: Coverage, context: Context) -> Iterator[None]:
-        choice = _Choice(problem, context)
+        if not (groups := listed_groups(problem, context.clock)):
+            context.board.offer(plan_of_sets(problem, []))
+            return
+        choice = _Choice(problem, groups, context)
         choice.sweep(0.0)
         sweeps, pieces = min(1 + _DRAWS // len(problem.groups), _MOST_SWEEPS), 2
         while True:
@@ -33,9 +37,8 @@ class CoverageSearch:
 
 
 class _Choice:
-    def __init__(self, problem: Coverage, context: Context) -> None:
-        self._context, self._weights = context, problem.item_weights
-        self._groups = listed_groups(problem)
+    def __init__(self, problem: Coverage, groups: list[ListedGroup], context: Context) -> None:
+        self._context, self._weights, self._groups = context, problem.item_weights, groups
         self.mean_weight = float(self._weights.sum()) / max(1, len(self._weights))
         self._offered = np.inf
         self._start((0,) * len(self._groups))

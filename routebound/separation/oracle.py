@@ -8,9 +8,10 @@ from typing import NamedTuple, Protocol, runtime_checkable
 import numpy as np
 
 from routebound.base.arrays import Floats
-from routebound.base.clock import Clock
+from routebound.base.clock import Clock, ruling_clock
 from routebound.base.errors import InputError, PluginError
 from routebound.base.tolerances import LIMIT, ROUND_OFF, loosened
+from routebound.problems.metric import why_not_metric
 
 Path = tuple[int, ...]
 """The nodes visited, in order, each once, without the root and without the end."""
@@ -54,6 +55,11 @@ class Query:
         """By node: the latest arrival that `deadline` and `max_regret` allow."""
         latest = self.distances[self.root] + self.max_regret
         return latest if self.deadline is None else np.minimum(latest, self.deadline)
+
+    @cached_property
+    def is_metric(self) -> bool:
+        """Whether the distances are a symmetric metric, as far as the solve has time to check."""
+        return not why_not_metric(self.distances, clock=ruling_clock())
 
     def prize(self, path: Path) -> float:
         return float(self.prizes[list(path)].sum())

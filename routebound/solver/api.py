@@ -23,6 +23,8 @@ Listener = Callable[[Progress], None]
 
 _GRACE = 1.0
 """Seconds that an interrupted solve gets to wind up before its best answer is taken as it is."""
+_LATE, _LATE_SHARE = 2.0, 0.03
+"""Likewise past its time limit: seconds, or a share of the limit if that is more."""
 _UNKEPT = dict.fromkeys(KEEPING)
 
 
@@ -149,12 +151,20 @@ def _checked(problem: Problem) -> Problem:
     return problem
 
 
+def _is_overdue(pipeline: Pipeline) -> bool:
+    """Whether it has a plan, and is still in some step that does not heed the clock."""
+    allowed = max(_LATE, _LATE_SHARE * pipeline.settings.time_limit)
+    return pipeline.clock.overrun > allowed and pipeline.first.board.plan is not None
+
+
 def _finish(pipeline: Pipeline) -> Pipeline:
     """Run on another thread, so that Ctrl-C lands here and never inside the solver."""
     outcome: Future[None] = Future()
     try:
         threads.start(pipeline.run, pipeline.interrupt, outcome)
         while not outcome.done():
+            if _is_overdue(pipeline):
+                return pipeline
             wait([outcome], timeout=0.1)
         outcome.result()
     except KeyboardInterrupt:

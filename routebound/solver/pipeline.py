@@ -59,6 +59,7 @@ class Pipeline:
         saving = self._keeper.saving() if self._keeper else nullcontext()
         with (
             saving,
+            self.clock.ruling(),
             watching_compilation(self.clock, lambda: journal.announce("compiling")) as watch,
         ):
             self._set_up(first, ())

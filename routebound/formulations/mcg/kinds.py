@@ -4,9 +4,10 @@ from abc import abstractmethod
 from collections import Counter
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import count, pairwise, takewhile
 from typing import Any
 
+from routebound.base.clock import Clock
 from routebound.engine import Program, Stop
 from routebound.engine.integer import solve_integer
 from routebound.formulations.contract import Context, LinearFormulation, Relaxation, solve_root
@@ -15,13 +16,15 @@ from routebound.formulations.mcg.groups import ListedGroup
 from routebound.formulations.mcg.paths import PathGroup
 from routebound.formulations.mcg.program import Configurations
 from routebound.formulations.mcg.solving import McgSolver
-from routebound.formulations.orienteering.query import query_of
+from routebound.formulations.orienteering.query import query_of, why_no_queries
 from routebound.problems.coverage import Coverage
 from routebound.problems.orienteering import Orienteering
 from routebound.problems.plan import Plan
 
 _MOST_INTEGER_SETS = 20_000
 """With more, the integer program proves nothing and is slow to heed the clock."""
+_AT_ONCE, _ITEMS_PER_SECOND = 5000, 20_000
+"""Sets are listed so many at a time. Stating the LP cannot be interrupted, and has this pace."""
 
 
 class _McgFormulation(LinearFormulation):
@@ -35,7 +38,9 @@ class _McgFormulation(LinearFormulation):
         return Configurations(*self.state(problem, context)).program()
 
     def relax(self, problem: Any, context: Context) -> Relaxation:
-        mcg, offset = self.state(problem, context)
+        return self._relaxed(*self.state(problem, context), context)
+
+    def _relaxed(self, mcg: Mcg, offset: float, context: Context) -> Relaxation:
         run = partial(solve_root, context=context)
         solver = McgSolver(mcg, context.clock, offset, self.threads(context), run)
         cover = solver.make_good(solver.solve())
@@ -59,22 +64,29 @@ class CoverageFormulation(_McgFormulation):
     """The LP over the listed sets. The integer program over them closes the gap."""
 
     def state(self, problem: Coverage, context: Context) -> tuple[Mcg, float]:
-        return Mcg(problem.item_weights, listed_groups(problem)), 0.0
+        return Mcg(problem.item_weights, listed_groups(problem, Clock()) or []), 0.0
 
     def threads(self, context: Context) -> int:
         return 1  # a list is priced sooner than a thread starts
 
     def relax(self, problem: Coverage, context: Context) -> Relaxation:
+        groups, clock = listed_groups(problem, context.clock), context.clock
+        if groups is None or len(problem.items) > _ITEMS_PER_SECOND * (0.5 + clock.remaining):
+            return Relaxation(notes=("there is no time for the LP; raise time_limit",))
         small = sum(map(len, problem.groups)) <= _MOST_INTEGER_SETS
-        close = partial(_close, problem) if small else None
-        return replace(super().relax(problem, context), close=close)
+        close = partial(_close, problem, groups) if small else None
+        return replace(self._relaxed(Mcg(problem.item_weights, groups), 0.0, context), close=close)
 
 
-def listed_groups(problem: Coverage) -> list[ListedGroup]:
-    return [
-        ListedGroup(problem.members(group, at) for at in range(len(sets)))
-        for group, sets in enumerate(problem.groups)
-    ]
+def listed_groups(problem: Coverage, clock: Clock) -> list[ListedGroup] | None:
+    """None if they have many sets, and time runs out."""
+    groups, done = [], count(1)
+    for group, sets in enumerate(problem.groups):
+        in_time = takewhile(lambda _: next(done) % _AT_ONCE or not clock.expired, range(len(sets)))
+        if len(members := [problem.members(group, at) for at in in_time]) < len(sets):
+            return None
+        groups.append(ListedGroup(members))
+    return groups
 
 
 def plan_of_sets(problem: Coverage, picks: list[Pick]) -> Plan:
@@ -83,8 +95,7 @@ def plan_of_sets(problem: Coverage, picks: list[Pick]) -> Plan:
     return Plan(sets=tuple(chosen.get(group, 0) for group in range(len(problem.groups))))
 
 
-def _close(problem: Coverage, context: Context) -> None:
-    groups = listed_groups(problem)
+def _close(problem: Coverage, groups: list[ListedGroup], context: Context) -> None:
     lp = Configurations(Mcg(problem.item_weights, groups))
     columns = [lp.column(Pick(at, own)) for at, group in enumerate(groups) for own in group.sets]
     answer = solve_integer(lp.program(), columns, context.clock)
@@ -99,7 +110,7 @@ class TeamFormulation(_McgFormulation):
     """The clients are the items, and each fleet's feasible routes are a group."""
 
     def misfit(self, problem: Orienteering) -> str | None:
-        return None if problem.fits_rules else "it cannot keep max_average_regret"
+        return why_no_queries(problem)
 
     def state(self, problem: Orienteering, context: Context) -> tuple[Mcg, float]:
         rules = problem.rules

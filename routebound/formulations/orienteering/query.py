@@ -6,6 +6,7 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.tolerances import loosened
+from routebound.problems.lean import MAX_MATRIX
 from routebound.problems.orienteering import Orienteering
 from routebound.problems.plan import Plan, Route
 from routebound.problems.rules import Fleet, Rules
@@ -16,7 +17,16 @@ def why_not_one_query(problem: Orienteering) -> str | None:
     """Why `query_of` does not state the whole problem, or None if it does."""
     if not problem.one_vehicle:
         return "it plans one vehicle from one depot"
-    return None if problem.fits_rules else "it cannot keep max_average_regret"
+    return why_no_queries(problem)
+
+
+def why_no_queries(problem: Orienteering) -> str | None:
+    """The same, with a query for each fleet."""
+    return why_too_large(problem) if problem.fits_rules else "it cannot keep max_average_regret"
+
+
+def why_too_large(problem: Orienteering) -> str | None:
+    return f"it takes up to {MAX_MATRIX:,} nodes" if len(problem.instance) > MAX_MATRIX else None
 
 
 def query_of(problem: Orienteering, position: int = 0) -> Query:

@@ -56,6 +56,12 @@ class RouteFormulation(LinearFormulation):
             return self._resumed(
                 problem, context, min(context.board.cost, *(own.bound for own in saved))
             )
+        if is_for_potentials(problem.rules, context):
+            bound = -math.inf if context.certifies else plain_bound(problem.rules)
+            context.board.raise_bound(bound)
+            bound = max(bound, climb(problem.rules, context))
+            if (reason := why_no_lp(problem.rules, context.clock)) or context.board.gap == 0:
+                return Relaxation(bound, notes=(f"the bound is from potentials{reason}",))
         takes_any_way = context.goal == "best" and not context.certifies
         if takes_any_way and (easier := easier_than(problem.rules)):
             bound_by(easier, problem, context, self)
@@ -65,12 +71,8 @@ class RouteFormulation(LinearFormulation):
             tour.close_tour(problem.rules, steps, context)
             if context.board.gap == 0 or context.clock.expired:
                 return Relaxation(context.board.bound, notes=(tour.NOTE,))
-        if is_for_potentials(problem.rules, context):
-            bound = -math.inf if context.certifies else plain_bound(problem.rules)
-            context.board.raise_bound(bound)
-            bound = max(bound, climb(problem.rules, context))
-            if (reason := why_no_lp(problem.rules, context.clock)) or context.board.gap == 0:
-                return Relaxation(bound, notes=(f"the bound is from potentials{reason}",))
+        if reason := why_no_lp(problem.rules, context.clock):
+            return Relaxation(context.board.bound, notes=(f"the bound is no LP's{reason}",))
         program = self.build(problem, context)
         generation = Generation(program, context.threads)
         outcome = solve_route_lp(generation, program, context)

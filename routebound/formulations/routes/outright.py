@@ -16,14 +16,17 @@ from routebound.problems.plain_bound import plain_shares
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules
 
+_CLIMBING_SHARE = 0.1
+"""Of the time, for potentials to show what a quick test knows of a worst case."""
+
 
 def certify_outright(
     problem: RoutingProblem, has_obstacle: bool, context: Context, ledger: Ledger
 ) -> None:
     """For the problem's `least_cost` and a formula's bound, or for its obstacle."""
-    if not ((has_steps := has_room_for_lp(problem.rules)) or has_obstacle):
-        return
-    own = replace(context.about(problem), ledger=ledger)
+    has_steps = has_room_for_lp(problem.rules)
+    clock = context.clock if has_steps or has_obstacle else context.clock.share(_CLIMBING_SHARE)
+    own = replace(context.about(problem, clock), ledger=ledger)
     if problem.is_worst_case:
         least = math.inf if has_obstacle else own.board.rounded_up(problem.least_cost)
         if least > problem.worst(()) and not ledger.refuted:
@@ -35,7 +38,7 @@ def certify_outright(
         if close := RouteFormulation().relax(problem, own).close:
             close(own)
         ledger.concede(own.board.bound)
-    elif context.goal == "best":
+    elif context.goal == "best" and has_steps:
         context.board.raise_bound(_by_formula(problem.rules, ledger))
 
 

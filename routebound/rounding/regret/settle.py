@@ -29,7 +29,7 @@ def settle(rules: Rules, paths: Iterable[Path], known: Sequence[Route]) -> Plan 
 
 def route_along(rules: Rules, path: Path) -> Route | None:
     """The feasible route with these stops from the nearest depot that has one."""
-    fleets = np.argsort([rules.travel[fleet.depot, path[0]] for fleet in rules.fleets]).tolist()
+    fleets = np.argsort([rules.matrix[fleet.depot, path[0]] for fleet in rules.fleets]).tolist()
     routes = (Route(fleet, path) for fleet in fleets)
     return next((route for route in routes if is_feasible_route(rules, route)), None)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from routebound.formulations.contract import Context
-from routebound.formulations.orienteering.query import path_of, plan_of, query_of
+from routebound.formulations.orienteering.query import path_of, plan_of, query_of, why_too_large
 from routebound.problems.orienteering import Orienteering
 from routebound.separation.heuristic import good_paths
 from routebound.separation.reach import reach_of
@@ -22,7 +22,9 @@ class PathSearch:
     """
 
     def misfit(self, problem: Orienteering) -> str | None:
-        return None if problem.one_vehicle else "it plans one vehicle from one depot"
+        return (
+            why_too_large(problem) if problem.one_vehicle else "it plans one vehicle from one depot"
+        )
 
     def steps(self, problem: Orienteering, context: Context) -> Iterator[None]:
         board, rng, query = context.board, context.rng, query_of(problem)

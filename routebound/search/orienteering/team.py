@@ -9,7 +9,7 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.formulations.contract import Context
-from routebound.formulations.orienteering.query import query_of
+from routebound.formulations.orienteering.query import query_of, why_no_queries
 from routebound.problems.orienteering import Orienteering
 from routebound.problems.plan import Plan, Route
 from routebound.search.routes import RouteSearch, in_turns
@@ -29,7 +29,7 @@ class TeamSearch:
     """One route is planned again and may take stops from others, which then refill."""
 
     def misfit(self, problem: Orienteering) -> str | None:
-        return None if problem.fits_rules else "it cannot keep max_average_regret"
+        return why_no_queries(problem)
 
     def steps(self, problem: Orienteering, context: Context) -> Iterator[None]:
         """After one run alone, it takes turns with the search for any rules."""

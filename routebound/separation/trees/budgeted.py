@@ -22,7 +22,6 @@ from routebound.base.arrays import Bools, Floats, Ints, is_whole
 from routebound.base.clock import Clock
 from routebound.base.errors import InputError
 from routebound.base.tolerances import LIMIT, ROUND_OFF, loosened
-from routebound.problems.metric import why_not_metric
 from routebound.problems.shortest import closure
 from routebound.separation.oracle import Answer, Claim, Query
 from routebound.separation.reach import Reach, reach_of
@@ -78,7 +77,7 @@ class BudgetTreeOracle:
             or np.isfinite(query.latest).any()
             or (query.release is not None and query.release.any())
             or (query.demand is not None and query.demand.sum() > query.capacity)
-            or why_not_metric(query.distances)
+            or not query.is_metric
         ):
             return None
         return Claim(1.0, 2 * (1 + self.epsilon))

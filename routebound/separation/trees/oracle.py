@@ -12,7 +12,6 @@ import numpy as np
 from routebound.base.arrays import Ints
 from routebound.base.clock import Clock
 from routebound.base.tolerances import ROUND_OFF
-from routebound.problems.metric import why_not_metric
 from routebound.separation.oracle import Answer, Claim, Query
 from routebound.separation.reach import Reach, reach_of
 from routebound.separation.trees.bipoint import TreeFrontier
@@ -39,7 +38,7 @@ class TreeOracle:
             or (query.release is not None and query.release.any())
             or (query.demand is not None and query.demand.sum() > query.capacity)
             or (two_ended and query.max_regret < query.budget)
-            or why_not_metric(query.distances)
+            or not query.is_metric
         ):
             return None
         return Claim(6.0 if two_ended else 3.0)
