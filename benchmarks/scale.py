@@ -17,6 +17,7 @@ import routebound
 from benchmarks import cases, harness
 from benchmarks.routing import published
 from routebound.experiments.generators import Clustered, Uniform
+from routebound.problems.problem import Problem
 
 X = "cvrplib/X/X-n1001-k43.vrp"
 TOWNS = {
@@ -27,7 +28,7 @@ TOWNS = {
 }
 """Each with the stops that a route has."""
 
-Maker = Callable[[], routebound.Problem]
+Maker = Callable[[], Problem]
 
 
 class Run(NamedTuple):
@@ -46,23 +47,23 @@ def stops_of(town: str, clients: int) -> routebound.Instance:
     return family(clients=clients, side=10_000, max_demand=9, **keys).instance("round")
 
 
-def town_problem(town: str, clients: int) -> routebound.Problem:
+def town_problem(town: str, clients: int) -> Problem:
     return routebound.CapacitatedRouting(stops_of(town, clients), capacity=5 * TOWNS[town][1])
 
 
-def latency_problem(town: str | None) -> routebound.Problem:
+def latency_problem(town: str | None) -> Problem:
     if town is None:
         return routebound.LatencyRouting(_x(), vehicles=43, capacity="none")
     return routebound.LatencyRouting(stops_of(town, 1000), vehicles=1000 // TOWNS[town][1])
 
 
-def regret_problem(town: str | None) -> routebound.Problem:
+def regret_problem(town: str | None) -> Problem:
     if town is None:
         return routebound.RegretRouting(_x(), max_regret=100, capacity="none")
     return routebound.RegretRouting(stops_of(town, 1000), max_regret=20 * TOWNS[town][1])
 
 
-def windows_problem(name: str) -> routebound.Problem:
+def windows_problem(name: str) -> Problem:
     path = harness.DATA / f"homberger1000/{name}.vrp"
     return routebound.CapacitatedRouting(routebound.read(path, distances="tenths"), vehicles="none")
 

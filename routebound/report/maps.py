@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +19,7 @@ from routebound.report.drawing import FAINT, INK, colour, key, label
 from routebound.report.layout import layout_of
 from routebound.solver.result import Result
 
-_NAMED_UP_TO = 60
+_NAMED_UP_TO, _CROWD = 60, 2000
 _WHOLE = 0.999
 _DASHES = ("-", "--", ":", "-.")
 _BACKING = {"facecolor": "white", "alpha": 0.65, "linewidth": 0, "pad": 0.4}
@@ -43,10 +44,13 @@ class _Map:
         self.points, aspect = layout_of(instance)
         self.dot = float(np.clip(40 / np.sqrt(len(instance)), 1.6, 4.8))
         self._axes, self._depots = axes, depots_of(result)
-        axes.plot(*self.points.T, "o", ms=self.dot, mfc="white", mec=FAINT, mew=0.8, zorder=2)
+        if is_crowded(result):
+            self.dot = float(np.clip(90 / np.sqrt(len(instance)), 0.3, 1.2))
+        if not (is_crowded(result) and result.routes):
+            axes.plot(*self.points.T, "o", ms=self.dot, mfc="white", mec=FAINT, mew=0.8, zorder=2)
         axes.plot(*self.of(self._depots).T, "s", ms=8, mfc=INK, mec="white", zorder=5)
         axes.set_aspect(aspect, adjustable="datalim")
-        axes.margins(0.08)
+        axes.margins(0.02 if is_crowded(result) else 0.08)
         axes.xaxis.set_major_locator(MaxNLocator(5))
         if instance.coordinates is None:
             axes.set(xticks=[], yticks=[], xlabel="no coordinates: laid out by travel time")
@@ -80,16 +84,26 @@ def untangle(axes: Axes) -> None:
             name.set_visible(False)
 
 
+def is_crowded(result: Result) -> bool:
+    """Whether its stops would hide one another, and the legs from its depots all else."""
+    return isinstance(result.problem, RoutingProblem) and len(result.problem.instance) > _CROWD
+
+
 def draw_routes(axes: Axes, result: Result) -> None:
     plane = _Map(axes, result)
     width = 1.6 if len(plane.points) <= 200 else 0.8
     dashes = _dashes(result)
     for position, route in enumerate(result.routes):
-        line, shade = plane.of(call.id for call in calls(result, route)), colour(position)
-        axes.plot(*line.T, color=shade, lw=width, ls=dashes.get(route.vehicle, "-"), zorder=1)
-        axes.plot(*plane.of(route.stops).T, "o", ms=plane.dot, color=shade, zorder=3)
+        style: dict[str, Any] = {"color": colour(position), "ls": dashes.get(route.vehicle, "-")}
+        if is_crowded(result):
+            line, style["marker"] = plane.of(route.stops), "" if route.stops[1:] else "o"
+            axes.plot(*line.T, lw=plane.dot, ms=2 * plane.dot, zorder=3, **style)
+            continue
+        line = plane.of(call.id for call in calls(result, route))
+        axes.plot(*line.T, lw=width, zorder=1, **style)
+        axes.plot(*plane.of(route.stops).T, "o", ms=plane.dot, color=colour(position), zorder=3)
         if len(plane.points) <= 200 and len(line) > 1:
-            _point_the_way(axes, line, shade)
+            _point_the_way(axes, line, colour(position))
     plane.name_nodes()
     entries = [key(label(name, 24), linestyle=dash) for name, dash in dashes.items()]
     made = [call for route in result.routes for call in calls(result, route)]
@@ -103,7 +117,10 @@ def draw_routes(axes: Axes, result: Result) -> None:
     if entries:
         axes.legend(handles=entries, fontsize=8, loc="best" if width > 1 else "upper right")
     count = len(result.routes)
-    axes.set_title(f"{count} route{'s' * (count != 1)}" if count else "Stops, with no route")
+    title = f"{count:,} route{'s' * (count != 1)}" + ", from first stop to last" * is_crowded(
+        result
+    )
+    axes.set_title(title if count else "Stops, with no route")
 
 
 def _dashes(result: Result) -> dict[str | None, str]:

@@ -37,6 +37,7 @@ VIEWS = {
     ),
     "bounds": _View(timelines.draw_bounds, lambda _: True),
 }
+_BRIEF = ("routes", "bounds")
 _EXPORTS = {".csv": routes_csv, ".geojson": routes_geojson}
 _SUFFIXES = (".png", ".svg", ".pdf", ".html", *_EXPORTS)
 
@@ -50,7 +51,8 @@ def plot(
     """Write a result as .png, .svg, .pdf or .html, or its routes as .csv or .geojson.
 
     Without a `path`, return the matplotlib figure. `views` chooses among "routes", "fractional",
-    "stops", "loads" and "bounds"; the default is all that the result has.
+    "stops", "loads" and "bounds"; the default is all that the result has, or with over 2,000
+    stops, its routes and bounds.
     """
     result = Result.of(result)
     chosen = _chosen(result, [views] if isinstance(views, str) else views)
@@ -76,7 +78,7 @@ def plot(
 
 def to_html(result: Result) -> Html:
     """What a notebook shows: the verdict, the map beside the bounds, and the plan folded away."""
-    views = [name for name in ("routes", "bounds") if VIEWS[name].has(result)]
+    views = [name for name in _BRIEF if VIEWS[name].has(result)]
     details = tag("details", tag("summary", "Details"), *_details(result))
     return tag("div", tag("strong", _title(result)), *_body(result, views), details)
 
@@ -98,15 +100,20 @@ def _chosen(result: Result, names: Sequence[str]) -> list[str]:
             raise InputError(f"view '{name}' is unknown; {suggest(name, VIEWS)}")
         if name not in possible:
             raise InputError(f"this result has nothing for '{name}'; it has {', '.join(possible)}")
-    return list(dict.fromkeys(names)) or possible
+    usual = [name for name in possible if name in _BRIEF or not maps.is_crowded(result)]
+    return list(dict.fromkeys(names)) or usual
 
 
 def _figure(result: Result, views: Sequence[str], titled: bool) -> Figure:
     columns, rows = min(len(views), 2), math.ceil(len(views) / 2)
-    figure = new_figure(*((8, 6.8) if len(views) == 1 else (12, 4.8 * rows)))
+    size, heights = (8.0, 6.8) if len(views) == 1 else (12.0, 4.8 * rows), None
+    if "routes" in views and maps.is_crowded(result):  # the map gets a large square
+        heights = [13 if name == "routes" else 3 for name in views]
+        columns, rows, size = 1, len(views), (14.0, sum(heights))
+    figure = new_figure(*size)
     places = [*views, views[-1]][: rows * columns]
     grid: Any = [places[first : first + columns] for first in range(0, len(places), columns)]
-    mosaic = figure.subplot_mosaic(grid)
+    mosaic = figure.subplot_mosaic(grid, height_ratios=heights)
     for name in views:
         VIEWS[name].draw(mosaic[name], result)
     if titled:

@@ -87,7 +87,6 @@ def test_a_long_arc_is_not_left_out(kind, is_lean, monkeypatch):
     if is_lean:
         all_lean(monkeypatch)
         problem = kind(far_villages(12))
-    by_potentials(monkeypatch)
     assert 0.95 * best <= bound_of(problem) <= best
     monkeypatch.setattr(sweep._Pricing, "below", lambda *_: ())
     assert bound_of(problem) > best, "the near arcs alone must give a wrong bound"

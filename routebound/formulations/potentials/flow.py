@@ -13,6 +13,7 @@ from routebound.formulations.potentials.smooth import NEVER, Limits, Links, Plac
 
 _WHOLE = 1e-3
 """A shift this near a whole number of knots is taken for one, which halves its work."""
+_MOMENTUM, _TRICKLE = 0.9, 0.02
 _SLACK = 0.05
 """A set without a multiplier is dropped once it is entered so much more than it must be."""
 
@@ -63,14 +64,15 @@ class Flow:
         rows = self._places.leave.reshape(-1, grid.shape[3], grid.knots + LANES)
         own = rows[: self._is_live.size, :, : grid.knots].astype(np.float64)
         own[~self._is_live.ravel()] = np.inf
-        return grid.falling(own.reshape(grid.shape))
+        own = own.reshape(grid.shape)
+        own[:, :, 1:, 1:] = np.inf
+        return grid.falling(own)
 
     def run(self, temperature: float, rounds: int, clock: Clock) -> float:
         """Returns the smoothed bound on these arcs."""
         links, places, grid = self._links, self._places, self._grid
         links.temperatures[:] = temperature * np.tile(self._scales, 2)
-        by_place = places.temperatures.reshape(self._is_live.shape)
-        by_place[:] = temperature * self._scales[:, None]
+        places.temperatures.reshape(grid.shape[:-1])[:] = temperature * self._scales[:, None, None]
         limits = self._limits._replace(
             temperatures=np.float32(temperature) * self._limits.temperatures
         )
@@ -129,8 +131,8 @@ def _links(
     groups = np.where(are_ends[:, 0], count + arcs.tails, arcs.heads)[arc]
     links = Links(
         np.searchsorted(groups, np.arange(2 * count + 1)),
-        tails[arc, memory].astype(np.uint32),
-        heads[arc, memory].astype(np.uint32),
+        _rows(grid, tails[arc, memory]),
+        _rows(grid, heads[arc, memory]),
         arc.astype(np.uint32),
         costs[arc].clip(max=NEVER / 100).astype(np.float32),
         (np.floor(shifts) + _margin(shifts)).astype(np.int32)[arc],
@@ -140,6 +142,13 @@ def _links(
         _zeros(2 * count),
     )
     return links, is_live[: -2 * fleets].reshape(grid.shape[:3])
+
+
+def _rows(grid: Grid, places: Ints) -> Ints:
+    """[place, amount]. The amounts after the first have the rows of the empty memory."""
+    amounts, is_inner = np.arange(grid.shape[3]), places < np.prod(grid.shape[:3])
+    forgotten = np.outer(places % grid.memories * is_inner, amounts > 0)
+    return ((places[:, None] - forgotten) * len(amounts) + amounts).astype(np.uint32)
 
 
 def _places(grid: Grid, potentials: Floats, shifts: Floats) -> Places:
@@ -170,13 +179,11 @@ def _places(grid: Grid, potentials: Floats, shifts: Floats) -> Places:
         by_place(np.where(grid.is_open, grid.tops, -1)).ravel(),
         by_place(charges[:, :-1]).ravel(),
         counting,
-        _zeros(inner),
-        np.ones(len(leave), dtype=bool),
-        np.array([TUNING[0], TUNING[1], TUNING[2] / knots / memories], np.float32),
+        _zeros(inner * amounts),
+        np.ones(len(leave) * amounts, dtype=bool),
+        np.float32(_MOMENTUM),
+        np.float32(_TRICKLE / knots / memories),
     )
-
-
-TUNING = [0.9, 0.6, 0.02]
 
 
 def _margin(shifts: Floats) -> int:

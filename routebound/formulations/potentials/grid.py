@@ -2,6 +2,7 @@
 
 Potentials are arrays of [fleet, client, memory, amount, knot]. A *memory* is a set of the client's
 few neighbours, as bits: those that the route has visited and not yet forgotten, as in an ng-route.
+Only the first amount's potential depends on it.
 """
 
 from collections.abc import Sequence

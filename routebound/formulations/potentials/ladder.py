@@ -37,6 +37,8 @@ _NEIGHBOURS = 10
 _WAIT, _LONGEST_WAIT, _NAP = 0.15, 20.0, 0.005
 """For a first plan: a share of the time, and seconds."""
 
+_DAMPED = 0.9
+"""The first bound is from this share of the first potentials, at which far arcs are dear."""
 _COOLING, _COLDEST, _FINE = 0.55, 3e-4, 0.01
 """Cooling also ends once the temperatures add up to the last share of the gap."""
 _ROUNDS, _LONGER, _TURNS, _STAGES = 15, 1.1, 8, 6
@@ -92,6 +94,8 @@ class _Ladder:
         self._potentials: Floats = np.zeros(0)
         self._scales: Floats = np.zeros(0)
         self._arcs = Arcs(*np.zeros((3, 0), np.int64))
+        self._credit = 0
+        """Once the arcs are enough, a sweep waits until the flow has worked as much as the last."""
         self.bound = -math.inf
 
     def take(self, rung: Rung) -> bool:
@@ -107,10 +111,19 @@ class _Ladder:
         )
         self._arcs = Arcs.union(self._arcs, outset.first_arcs(len(grounds), near, plan))
         self._scales = outset.scales_of(rules, grounds, plan, near)
+        if not (
+            old
+            or self._proved(
+                grid, self._arcs, 0 * self._scales, grid.falling(_DAMPED * self._potentials)
+            )
+        ):
+            return False
         heat, rounds = rung.heat, float(_ROUNDS)
-        while heat > _COLDEST and heat * self._scales.sum() > _FINE * self._gap:
+        is_last = False
+        while not is_last:
+            is_last = _COOLING * heat < max(_COLDEST, _FINE * self._gap / self._scales.sum())
             for _ in range(_STAGES):
-                if (has_settled := self._stage(grid, heat, int(rounds))) is None:
+                if (has_settled := self._stage(grid, heat, int(rounds), is_last)) is None:
                     return False
                 if has_settled:
                     break
@@ -125,7 +138,7 @@ class _Ladder:
     def _gap(self) -> float:
         return min(self._context.board.cost - self.bound, 0.1 * self._scales.sum())
 
-    def _stage(self, grid: Grid, heat: float, rounds: int) -> bool | None:
+    def _stage(self, grid: Grid, heat: float, rounds: int, is_last: bool) -> bool | None:
         """Returns whether it has settled, or None if the climb is over."""
         context, scales, unit = self._context, self._scales, heat * self._scales.sum()
         flow = Flow(grid, self._arcs, self._potentials, self._rows, scales, self._declining)
@@ -138,29 +151,34 @@ class _Ladder:
             if context.cuts and turn % 2 == 0:
                 flow.separate(context.rng)
         self._potentials, arcs = flow.potentials, flow.arcs
-        if not (swept := self._proved(grid, arcs, _MARGIN * heat * scales)):
+        self._pacing.worked(flow.work / _LOOKS_PER_TURN)
+        self._credit += flow.work
+        if self._credit < 0 and not (is_last or context.clock.expired):
+            return is_still
+        if not (swept := self._proved(grid, arcs, _MARGIN * heat * scales, self._potentials)):
             return None
         is_outer = (arcs.tails == grid.clients) | (arcs.heads == grid.clients)
         is_near = swept.slacks < _NEAR * scales[arcs.heads % grid.clients]
         kept = arcs.chosen(is_outer | is_near | (flow.flows > _TRICKLE))
         self._arcs = Arcs.union(kept, swept.found)
-        self._pacing.worked(flow.work / _LOOKS_PER_TURN)
+        self._pacing.worked(swept.work / _LOOKS_PER_TURN)
+        self._credit = -swept.work if swept.missed < _MISSED * unit else 0
         return is_still and swept.missed < _MISSED * unit
 
-    def _proved(self, grid: Grid, arcs: Arcs, margins: Floats) -> Swept | None:
-        context, rows, potentials = self._context, self._rows, self._potentials
+    def _proved(self, grid: Grid, arcs: Arcs, margins: Floats, potentials: Floats) -> Swept | None:
+        context, rows = self._context, self._rows
         swept = sweep(
             grid, self._floors, potentials, rows, arcs, self._declining, margins, context.clock
         )
         if swept and (bound := swept.bound + self._rules.costs.constant) > self.bound:
             self.bound = bound
             if context.ledger and context.certifies:
-                self._hold(context.ledger, grid, swept.largest)
+                self._hold(context.ledger, grid, potentials, swept.largest)
             context.board.raise_bound(bound)
             context.watch(Outcome(bound=bound))
         return swept if self.bound < context.board.cutoff else None
 
-    def _hold(self, ledger: Ledger, grid: Grid, largest: float) -> None:
+    def _hold(self, ledger: Ledger, grid: Grid, heights: Floats, largest: float) -> None:
         rows, ground, bound = (
             self._rows,
             self._grounds[0],
@@ -174,7 +192,7 @@ class _Ladder:
             ground.names,
             grid.steps,
             [own.lows for own in self._grounds],
-            self._potentials,
+            heights,
             rows.of_routes,
             [own for own in zip(rows.of_sets.tolist(), rows.sets, strict=True) if own[0] > 0],
             largest,

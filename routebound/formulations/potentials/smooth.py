@@ -20,7 +20,7 @@ NEVER = np.float32(1e25)
 """The potential for leaving at a knot that does not exist, and about minus that for entering."""
 _IDLE, _LONGEST_REST = 10.0, 16
 """A link that is so many temperatures too dear gets no flow, and the next look at it is put off."""
-_TRICKLE = 1e-3
+_STRIDE, _TRICKLE = 0.6, 1e-3
 _ONE, _ZERO = np.float32(1.0), np.float32(0.0)
 
 
@@ -30,6 +30,7 @@ class Links(NamedTuple):
     firsts: Ints
     tails: Ints
     heads: Ints
+    """[link, amount]: the rows of its places."""
     arcs: Ints
     costs: Singles
     wholes: Ints
@@ -60,10 +61,12 @@ class Places(NamedTuple):
     counting: Singles
     """0, 1, 2, and so on."""
     temperatures: Singles
-    """By place, but for the starts and ends, which never move."""
+    """By row, but for the starts and ends, which never move."""
     is_wet: Bools
-    """By place: whether it has had any flow since it last moved."""
-    tuning: Singles
+    """By row: whether it has had any flow since it last moved."""
+    momentum: np.float32
+    trickle: np.float32
+    """A flow that counts as next to none."""
 
 
 class Limits(NamedTuple):
@@ -98,8 +101,8 @@ def _price(links: Links, places: Places, room: Room, link: int, at: int) -> np.f
     price, knots = links.costs[link] - room.credits[links.arcs[link]], places.knots
     amounts = links.parts.shape[1]
     for amount in range(amounts):
-        tail = (links.tails[link] * amounts + amount) * (knots + LANES)
-        head = (links.heads[link] * amounts + amount) * places.width + links.wholes[link, amount]
+        tail = links.tails[link, amount] * (knots + LANES)
+        head = links.heads[link, amount] * places.width + links.wholes[link, amount]
         own, lowest = (at * amounts + amount) * 2 * knots, spread(NEVER)
         part, rest = spread(links.parts[link, amount]), spread(_ONE - links.parts[link, amount])
         for knot in range(0, knots, LANES):
@@ -140,10 +143,10 @@ def _weigh(
 def _pour(links: Links, places: Places, room: Room, link: int, at: int, flow: np.float32) -> None:
     knots, amounts = places.knots, links.parts.shape[1]
     room.flows[links.arcs[link]] += flow
-    places.is_wet[links.tails[link]] = places.is_wet[links.heads[link]] = True
     for amount in range(amounts):
-        tail = (links.tails[link] * amounts + amount) * (knots + LANES)
-        head = (links.heads[link] * amounts + amount) * places.width + links.wholes[link, amount]
+        places.is_wet[links.tails[link, amount]] = places.is_wet[links.heads[link, amount]] = True
+        tail = links.tails[link, amount] * (knots + LANES)
+        head = links.heads[link, amount] * places.width + links.wholes[link, amount]
         own, scale = (at * amounts + amount) * 2 * knots, spread(flow / room.sums[at, amount])
         part = scale * spread(links.parts[link, amount])
         rest, out_above, in_above = scale - part, spread(_ZERO), spread(_ZERO)
@@ -201,7 +204,7 @@ def _move(places: Places, row: int, stride: np.float32) -> None:
         store(places.inflow, at, none)
     places.inflow[head] += total(below)
     places.inflow[head + max(top, 0)] += total(beyond)
-    momentum, trickle = spread(places.tuning[0]), spread(places.tuning[2])
+    momentum, trickle = spread(places.momentum), spread(places.trickle)
     for knot in range(0, places.knots, LANES):
         out, into = load(places.outflow, tail + knot), load(places.inflow, head + knot)
         step = spread(stride) * (out - into) / (out + into + trickle)
@@ -254,15 +257,14 @@ def iterate(
     """Returns the number of looks at a link. The amounts share a stride, as they do a constant."""
     seen, amounts = 0, links.parts.shape[1]
     for done in range(rounds + 1):
-        for place in range(len(places.temperatures)):
-            stride = np.float32(places.tuning[1] / amounts * places.temperatures[place])
-            for amount in range(amounts * places.is_wet[place]):
-                _move(places, place * amounts + amount, stride)
-            places.is_wet[place] = False
+        for row in range(len(places.temperatures)):
+            if places.is_wet[row]:
+                _move(places, row, np.float32(_STRIDE / amounts * places.temperatures[row]))
+            places.is_wet[row] = False
         if done == rounds or (done and stop[0]):
             break
         _credit(limits, room)
         for group in range(len(links.declining)):
             seen += _share(links, places, room, group)
-        _adjust(limits, room, places.tuning[0])
+        _adjust(limits, room, places.momentum)
     return seen

@@ -37,6 +37,8 @@ class Swept(NamedTuple):
     """The cheapest few into each client and out of each."""
     missed: float
     """How much higher the bound would be with the given arcs alone."""
+    work: int
+    """Looks at a knot."""
 
 
 def sweep(
@@ -75,9 +77,10 @@ def sweep(
     largest = max(served.max(), rows.multipliers.max(), *(own.largest for own in pricings))
     lost = 100 * ROUND_OFF * sizes + 2 * count * grid.shape[3] * _COARSE * largest
     bound = float(cheapest.sum() + rows.worth - lost)
+    work = sum(own.pairs for own in pricings) * grid.shape[3] * grid.knots
     with np.errstate(invalid="ignore"):
         slacks, missed = prices - cheapest[groups], float((known - cheapest).sum())
-    return Swept(bound, largest, slacks, hoard.best()[0], missed)
+    return Swept(bound, largest, slacks, hoard.best()[0], missed, work)
 
 
 class _Pricing:
@@ -98,6 +101,8 @@ class _Pricing:
         self._members, self._multipliers = rows.members[in_use].T.tocsr(), rows.of_sets[in_use]
         self._credits, self._of_route = self._members @ self._multipliers, rows.of_routes[fleet]
         self._sets = self._sets_of(self._members)
+        self.pairs = 0
+        """Of groups or clients, looked at so far."""
 
     def of(self, ends: Ints) -> Floats:
         tails, heads = ends
@@ -122,6 +127,7 @@ class _Pricing:
             tails, heads = (FAN * pairs[:, None] + members).clip(max=len(levels[at].before) - 1)
             legs = np.array([own.between(at, tails[:, None], heads[None]) for own in floors])
             found = kept[:, : sift(levels[at], ground.rates, steps, pairs, legs, kept)]
+            self.pairs += legs[0].size
             if at:
                 firsts = range(0, found.shape[1], _PAIRS)
                 waiting += [(at - 1, found[:, first : first + _PAIRS].copy()) for first in firsts]
@@ -137,6 +143,7 @@ class _Pricing:
         leave, enter = self._leave[:-1, -1].copy(), self._enter[:-1, 0].copy()
         leave[np.isinf(ground.before[:, 0])], enter[np.isinf(costs)] = -CLOSED, CLOSED
         levels = [Level(leave, enter, ground.before, after, ground.widths, self._sets)]
+        parts = self._folded(leave, enter.copy(), after.copy())
         while len(sizes) > 1:
             below = np.arange(len(sizes))
             members = sparse.csr_array((np.ones(len(below)), (below // FAN, below))) @ members
@@ -144,14 +151,46 @@ class _Pricing:
             whole.data = 1.0 * (whole.data == np.repeat(sizes, np.diff(whole.indptr)))
             whole.eliminate_zeros()
             hows = np.minimum, np.maximum, np.minimum, np.minimum, np.maximum
-            levels.append(Level._make([*map(merged, hows, levels[-1][:-1]), self._sets_of(whole)]))
+            parts = list(map(merged, hows, parts))
+            levels.append(Level._make([*parts, self._sets_of(whole)]))
         return levels
+
+    def _folded(self, leave: Floats, enter: Floats, after: Floats) -> list[Floats]:
+        """A level's parts, with each head's cost and loads taken into its potentials. A large load
+        goes with a high price, so the best of each apart would be far too good."""
+        ground, grid, is_served = self._ground, self._grid, np.isfinite(after[:, 0])
+        for amount in np.flatnonzero(~ground.rates[1:].any(axis=1) & ~ground.lows.any(axis=0)):
+            top, shifts = grid.tops[self._fleet, 0, amount], after[:, 1 + amount]
+            if top and not (
+                grid.is_open[self._fleet, 0, amount] or ground.before[:, 1 + amount].any()
+            ):
+                heights = self._enter[:-1, 0, amount, 1 : top + 2]
+                moved = _moved(heights, shifts / grid.steps[self._fleet, amount])
+                enter[is_served, amount, : top + 2] = moved[is_served][:, np.r_[0, : top + 1]]
+                shifts[:] = 0.0
+        enter[is_served, 0] -= after[is_served, :1]
+        after[is_served, 0] = 0.0
+        return [leave, enter, ground.before, after, ground.widths]
 
     def _sets_of(self, members: sparse.csr_array) -> Sets:
         members.sort_indices()
         return Sets(
             members.indptr.astype(np.int64), members.indices.astype(np.int64), self._multipliers
         )
+
+
+def _moved(heights: Floats, shifts: Floats) -> Floats:
+    """[client, knot]: nowhere below the potential so many knots on. Nothing is allowed past the
+    last knot, so there it may go on falling."""
+    knots, shifts = heights.shape[1], shifts.clip(max=heights.shape[1])[:, None]
+    falls = -np.diff(heights)
+    last = np.maximum(falls[:, -1], falls.mean(axis=1))[:, None]
+    longer = np.hstack([heights, heights[:, -1:] - last * np.arange(1, knots + 3)])
+    own = np.take_along_axis(longer, shifts.astype(int) + np.arange(knots + 2), axis=1)
+    part = shifts % 1
+    bulges = part * (1 - part) * (-np.diff(own, 2)).clip(0.0)  # over the line to the next knot
+    bulges[:, 1:] = np.maximum(bulges[:, 1:], bulges[:, :-1])
+    return (own[:, :-1] + part * np.diff(own))[:, :-1] + bulges
 
 
 class _Hoard:
