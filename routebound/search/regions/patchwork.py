@@ -59,30 +59,34 @@ class Patchwork:
         """The required clients that are on no route."""
         return int((self._rules.required & (self._homes == _LOOSE)).sum())
 
-    def lend(self, size: int) -> Loan | None:
-        """About so many clients round the one that has waited longest."""
+    def lend(self, size: int, longest: int) -> Loan | None:
+        """About so many clients round the one that has waited longest. A route with over `longest`
+        stops may be taken in part."""
         rules, homes = self._rules, self._homes
         if (seed := self._seed()) is None:
             return None
         apart = np.minimum(rules.matrix[seed], rules.matrix[:, seed])[rules.clients]
         near = np.argpartition(apart, min(4 * size, len(apart) - 1))[: 4 * size]
         routes, loose, inside, taken = dict[int, Route](), dict[int, None](), set[int](), 0
+        whole = set[int]()
         for client in seed, *rules.clients[near[np.argsort(apart[near])]].tolist():
             if (home := int(homes[client])) == _LOOSE:
                 loose |= dict.fromkeys([client, rules.partners.get(client, client)])
             elif home != _TAKEN:
                 route = self._routes[home]
-                more = 1 if can_tie(rules, route) else len(route.stops) * (home not in routes)
+                is_whole = len(route.stops) <= longest or not can_tie(rules)
+                more = len(route.stops) * (home not in routes) if is_whole else 1
                 if taken + more > MAX_MATRIX // 2:
                     continue
                 routes[home], taken = route, taken + more
+                whole.update(route.stops if is_whole and more else ())
             inside.add(client)
             if taken + len(loose) >= size and (
                 len(routes) >= _FEWEST_ROUTES or len(inside) >= size
             ):
                 break
         self._turns[list(inside)] += 1 + self._rng.random(len(inside))
-        return self._loan(routes, list(loose), inside)
+        return self._loan(routes, list(loose), inside | whole)
 
     def settle(self, loan: Loan, plan: Plan | None) -> None:
         """Take a region's plan in place of its routes, unless the evaluator finds a fault."""

@@ -13,18 +13,16 @@ from routebound.problems.restriction import places_of, restricted
 from routebound.problems.rules import Rules
 from routebound.search.regions.stretches import Stretch
 
-LONG_ROUTE = 60
-"""Under plain rules, a route with more stops has those outside the region tied together."""
-
 
 class Region:
-    """Each of its clients stands for a *run*: one stop, or several that stay as they are."""
+    """Each of its clients stands for a *run*: one stop, or several that are not `inside` and
+    stay as they are."""
 
     def __init__(
         self, rules: Rules, routes: Sequence[Route], loose: Sequence[int], inside: set[int]
     ) -> None:
         places = places_of(rules)
-        parted = [list(_runs(rules, route, inside)) for route in routes]
+        parted = [list(_runs(route, inside)) for route in routes]
         visits = [run for own in parted for run in own if run[0] not in rules.stations]
         self._runs = [*((node,) for node in places), *visits, *((node,) for node in loose)]
         numbers = {run[0]: at for at, run in enumerate(self._runs)}
@@ -41,14 +39,11 @@ class Region:
         ]
 
 
-def can_tie(rules: Rules, route: Route) -> bool:
-    return len(route.stops) > LONG_ROUTE and rules.is_plain and not rules.reload
+def can_tie(rules: Rules) -> bool:
+    return rules.is_plain and not rules.reload
 
 
-def _runs(rules: Rules, route: Route, inside: set[int]) -> Iterator[tuple[int, ...]]:
-    if not can_tie(rules, route):
-        yield from zip(route.stops)
-        return
+def _runs(route: Route, inside: set[int]) -> Iterator[tuple[int, ...]]:
     for is_inside, group in groupby(route.stops, inside.__contains__):
         stops = tuple(group)
         yield from zip(stops) if is_inside else [stops]

@@ -1,5 +1,6 @@
 """The schedule of the search by regions."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Protocol
@@ -10,12 +11,16 @@ from routebound.problems.plan import Plan
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules
 from routebound.search.regions.patchwork import Loan, Patchwork
+from routebound.search.regions.region import can_tie
 from routebound.search.regions.savings import savings
+from routebound.search.strings.turning import can_turn
 
 _MANY, _SIZE = 1500, 300
 """Clients: in an instance that is searched by regions, and in a region."""
-_FIRST_RUN, _GROWTH = 6, 4
-"""The first run has each client in so many regions."""
+_LONG_ROUTE, _ROUTES, _LARGEST = 60, 10, 1200
+_FIRST_RUN, _GROWTH, _LAST_RUN = 6, 4, 3
+"""The first run has each client in so many regions. One takes all the time left, unless that is
+enough for so many like it."""
 _CLIENTS_PER_REGION = 800
 """The evaluator takes as long for so many as the search takes for a small part of a region."""
 
@@ -42,29 +47,46 @@ def in_regions(problem: RoutingProblem, context: Context, refiner: Refiner) -> I
     first = board.plan.routes if board.plan else savings(rules, clock) if has_savings else ()
     work = Patchwork(rules, first, context.rng)
     while work.missing and not clock.expired:
-        _improve(problem, work, context, refiner, 1.0)
+        _improve(problem, work, context, refiner, 1.0, (_SIZE, _LONG_ROUTE))
         if work.missing:
             yield
     board.offer(work.plan)
-    regions = _FIRST_RUN * len(rules.clients) / _SIZE
+    sizes = _sizes(rules, work.plan)
+    regions, took = _FIRST_RUN * max(1.0, len(rules.clients) / sizes[0]), 0.0
     while not clock.expired:
-        began, done, offered = clock.elapsed, 0, 0
-        progress = 0.0
+        began, done, offered, progress = clock.elapsed, 0, 0, 0.0
+        if clock.remaining < _LAST_RUN * _GROWTH * took:
+            regions = math.inf
         while progress < 1 and not clock.expired:
             before = clock.elapsed
             progress = max(done / regions, (before - began) / (before - began + clock.remaining))
-            done += _improve(problem, work, context, refiner, min(progress, 1.0))
+            done += _improve(problem, work, context, refiner, min(progress, 1.0), sizes)
             is_last = progress >= 1 or clock.remaining < 2 * (clock.elapsed - before)
             if is_last or done - offered >= len(rules.clients) / _CLIENTS_PER_REGION:
                 board.offer(work.plan)
                 offered = done
             yield
-        regions *= _GROWTH
+        regions, took = _GROWTH * regions, clock.elapsed - began
         work = Patchwork(rules, board.plan.routes if board.plan else (), context.rng)
 
 
+def _sizes(rules: Rules, plan: Plan) -> tuple[int, int]:
+    """The clients of a region, and the stops of the longest route that it takes whole. A route can
+    be turned only then, and long routes change places only if many are in one region."""
+    stops = sum(len(route.stops) for route in plan.routes) // max(1, len(plan.routes))
+    if not (can_tie(rules) and rules.costs.waiting is None and can_turn(rules)):
+        return _SIZE, _LONG_ROUTE
+    size = max(_SIZE, min(_LARGEST, _ROUTES * stops))
+    return size, max(_LONG_ROUTE, size // 3)
+
+
 def _improve(
-    problem: RoutingProblem, work: Patchwork, context: Context, refiner: Refiner, progress: float
+    problem: RoutingProblem,
+    work: Patchwork,
+    context: Context,
+    refiner: Refiner,
+    progress: float,
+    sizes: tuple[int, int],
 ) -> int:
     """As many regions as there are cores for. Returns their number."""
 
@@ -78,7 +100,7 @@ def _improve(
         spare_cores(0 if problem.rules.caps else context.threads - 1) as more,
         Pool(1 + more) as pool,
     ):
-        loans = [loan for _ in range(1 + more) if (loan := work.lend(_SIZE))]
+        loans = [loan for _ in range(1 + more) if (loan := work.lend(*sizes))]
         contexts = (replace(context, rng=rng) for rng in context.rng.spawn(len(loans)))
         plans = list((pool.map if more else map)(refined, loans, contexts))
     for loan, plan in zip(loans, plans, strict=True):

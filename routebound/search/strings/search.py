@@ -12,6 +12,7 @@ from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules
 from routebound.search.strings.kernels import iterate
 from routebound.search.strings.records import make_draft, make_setting, plan_of
+from routebound.search.strings.turning import can_turn, turned
 
 _CHANGES = 6_000
 """At one temperature."""
@@ -27,6 +28,9 @@ _PATIENCE = 20
 """Pieces before the first attempt at one route fewer is given up."""
 _CHANGES_IN_REGION, _HOT, _COLD = 60, 0.3, 0.01
 """For each of its clients, and the temperatures there as shares of a usual leg."""
+_TURNS, _SHORT, _LONG = 30, 20, 100
+"""For each client and each stop of its route, from so many stops up to so many. The longer the
+routes, the more these moves take the place of the changes."""
 
 
 class StringSearch:
@@ -87,7 +91,10 @@ class _Walk:
     def refine(self, start: Plan, progress: float) -> Plan | None:
         """At one temperature. For a count it first tries to do without a route."""
         rules, routes, board = self._rules, _routes_of(start), self._board
-        changes = _CHANGES_IN_REGION * len(rules.clients)
+        changes, stops = (
+            _CHANGES_IN_REGION * len(rules.clients),
+            len(rules.clients) // max(1, len(routes)),
+        )
         if (
             rules.costs.per_route
             and board.offer(start).feasible
@@ -107,8 +114,14 @@ class _Walk:
             rules.travel[nodes, self._setting.nearest[nodes, min(4, len(nodes) - 1)]].mean()
         )
         self._state["best_length"] = 0.0  # the last draft is wanted, and not the best
-        self._advance(usual * _HOT * (_COLD / _HOT) ** progress, changes)
-        return plan_of(self._draft)
+        heat, stops = usual * _HOT * (_COLD / _HOT) ** progress, min(stops, _LONG)
+        if stops <= _SHORT or not can_turn(rules):
+            self._advance(heat, changes)
+            return plan_of(self._draft)
+        self._advance(heat, changes * _SHORT**2 // stops**2)
+        with self._context.clock.alarm() as alarm:
+            routes = _routes_of(plan_of(self._draft))
+            return Plan(tuple(turned(self._setting, routes, _TURNS * stops, heat, alarm)))
 
     @cached_property
     def _scout(self) -> "_Walk":
