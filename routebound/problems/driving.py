@@ -144,7 +144,7 @@ def _stop_faults(rules: Rules, fleet: Fleet, schedule: Schedule) -> Iterator[str
         name = rules.ids[stop]
         if not (fleet.serves[stop] or stop in fleet.reloads):
             yield f"{vehicle_text(rules, fleet)} may not stop at {name}"
-        elif arrival > loosened(due := rules.windows_of(stop)[-1][1]):
+        elif arrival > (due := rules.windows_of(stop)[-1][1]) and arrival > loosened(due):
             yield f"stop {name} {_lateness(rules, stop, arrival, due)}"
         elif fleet.ride is not None and arrival > loosened(schedule.departure + fleet.ride[stop]):
             ride = arrival - schedule.departure

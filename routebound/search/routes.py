@@ -11,7 +11,7 @@ from routebound.search.construction import first_plan
 from routebound.search.contract import Search
 from routebound.search.pyvrp_model import fits_pyvrp
 from routebound.search.pyvrp_search import PyvrpSearch
-from routebound.search.regions import Refiner, in_regions, is_regional
+from routebound.search.regions import Refiner, gains_by_regions, in_regions, is_regional
 from routebound.search.strings import StringSearch
 from routebound.search.tightening import tighten
 
@@ -28,15 +28,19 @@ class RouteSearch:
     for plain rules are the fastest, and the general ones take all else."""
 
     def steps(self, problem: RoutingProblem, context: Context) -> Iterator[None]:
-        if (rules := folded(problem.rules)).is_plain and not is_regional(rules):
+        rules = folded(problem.rules)
+        by_regions = is_regional(rules) or (_suits_strings(rules) and gains_by_regions(rules))
+        if rules.is_plain and not by_regions:
             context.board.offer(first_plan(rules))
         if isinstance(problem, FleetRegret) and not problem.fits_rules:
             yield from tighten(problem, context, self)
             return
         problem = problem if rules is problem.rules else problem.restated(rules)
-        if is_regional(rules):
-            yield from in_regions(problem, context, _refiner(rules))
-            return
+        if by_regions:
+            once = bool(rules.costs.per_route) and not is_regional(rules)
+            yield from in_regions(problem, context, _refiner(rules), once)
+            if not once:  # the last few routes can go only if all others make room
+                return
         searches = [(search.steps(problem, context), turns) for search, turns in _team(rules)]
         yield from in_turns(searches, context, adapts=not rules.is_plain)
 

@@ -55,6 +55,15 @@ class Patchwork:
         return Plan(tuple(self._routes.values()))
 
     @property
+    def cost(self) -> float:
+        """Of its routes, and of the clients that it leaves out."""
+        costs, shares = self._rules.costs, [own[0] for own in self._values.values()]
+        if costs.worst:
+            return max(shares, default=0.0)
+        left_out = 0.0 if costs.penalty is None else costs.penalty[self._homes == _LOOSE].sum()
+        return costs.constant + sum(shares) + float(left_out)
+
+    @property
     def missing(self) -> int:
         """The required clients that are on no route."""
         return int((self._rules.required & (self._homes == _LOOSE)).sum())

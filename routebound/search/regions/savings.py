@@ -53,6 +53,8 @@ class _Chains:
         """By end: the chain as it is driven from there."""
         self._links: dict[int, list[int]] = {client: [] for client in self._other}
         self._count = len(clients)
+        self._by_detour = bool(rules.costs.per_route) and fleet.end is None and rules.has_windows
+        """Then the joins that delay least come first."""
 
     def join_all(self, most_stops: float, fewest: int, allowed: int, clock: Clock) -> None:
         """Stop at `fewest` chains. While more than `allowed` are left, a join need save nothing."""
@@ -65,6 +67,8 @@ class _Chains:
             with np.errstate(invalid="ignore"):
                 saved = self._home[tails] + self._out[heads] - legs
             worth = np.flatnonzero(saved >= (0 if self._count <= allowed else -np.inf))
+            if self._by_detour:
+                saved -= self._out[tails]
             order = worth[np.argsort(-saved[worth], kind="stable")]
             joins = (own[order].tolist() for own in (tails, heads, legs, back))
             for tail, head, there, home in zip(*joins, strict=True):

@@ -15,14 +15,14 @@ from routebound.search.regions.region import can_tie
 from routebound.search.regions.savings import savings
 from routebound.search.strings.turning import can_turn
 
-_MANY, _SIZE = 1500, 300
-"""Clients: in an instance that is searched by regions, and in a region."""
+_SOME, _MANY, _SIZE = 600, 1500, 250
+"""Clients: from which regions gain on a plain length, from which all goes by regions, and in one."""
 _LONG_ROUTE, _ROUTES, _LARGEST = 60, 10, 1200
 _FIRST_RUN, _GROWTH, _LAST_RUN = 6, 4, 3
 """The first run has each client in so many regions. One takes all the time left, unless that is
 enough for so many like it."""
-_CLIENTS_PER_REGION = 800
-"""The evaluator takes as long for so many as the search takes for a small part of a region."""
+_CLIENTS_PER_REGION = 150
+"""The evaluator may have so many for each region that is searched, a small share of its time."""
 
 
 class Refiner(Protocol):
@@ -37,15 +37,26 @@ def is_regional(rules: Rules) -> bool:
     return rules.is_large or len(rules.clients) > _MANY
 
 
-def in_regions(problem: RoutingProblem, context: Context, refiner: Refiner) -> Iterator[None]:
+def gains_by_regions(rules: Rules) -> bool:
+    """For the string search."""
+    return len(rules.clients) > _SOME
+
+
+def in_regions(
+    problem: RoutingProblem, context: Context, refiner: Refiner, once: bool = False
+) -> Iterator[None]:
     """Runs of annealing over the whole plan, each from the best and longer than the last."""
     rules, board, clock = problem.rules, context.board, context.clock
     if not rules.most_routes:
         board.offer(Plan())
         return
     has_savings = rules.is_plain and rules.costs.prize is None and not rules.reload
-    first = board.plan.routes if board.plan else savings(rules, clock) if has_savings else ()
-    work = Patchwork(rules, first, context.rng)
+    first = (
+        savings(rules, clock) if has_savings and (rules.costs.per_route or not board.plan) else []
+    )
+    if first and board.plan:
+        board.offer(Plan(tuple(first)))
+    work = Patchwork(rules, board.plan.routes if board.plan else first, context.rng)
     while work.missing and not clock.expired:
         _improve(problem, work, context, refiner, 1.0, (_SIZE, _LONG_ROUTE))
         if work.missing:
@@ -62,10 +73,13 @@ def in_regions(problem: RoutingProblem, context: Context, refiner: Refiner) -> I
             progress = max(done / regions, (before - began) / (before - began + clock.remaining))
             done += _improve(problem, work, context, refiner, min(progress, 1.0), sizes)
             is_last = progress >= 1 or clock.remaining < 2 * (clock.elapsed - before)
-            if is_last or done - offered >= len(rules.clients) / _CLIENTS_PER_REGION:
+            is_due = is_last or done - offered >= len(rules.clients) / _CLIENTS_PER_REGION
+            if is_due and work.cost < board.cost:
                 board.offer(work.plan)
                 offered = done
             yield
+        if once:
+            return
         regions, took = _GROWTH * regions, clock.elapsed - began
         work = Patchwork(rules, board.plan.routes if board.plan else (), context.rng)
 

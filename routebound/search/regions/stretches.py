@@ -19,9 +19,10 @@ class Stretch(NamedTuple):
     def then(self, leg: float, other: "Stretch") -> "Stretch":
         lag = self.duration + leg
         wait = max(0.0, other.opens - lag - self.closes)
+        are_possible = self.opens <= self.closes and other.opens <= other.closes
         return Stretch(
             max(self.opens, other.opens - lag - wait),
-            min(self.closes, other.closes - lag) if self.opens <= self.closes else -1.0,
+            min(self.closes, other.closes - lag) if are_possible else -1.0,
             lag + wait + other.duration,
             self.load + other.load,
             self.stops + other.stops,

@@ -26,7 +26,7 @@ _LEAD_HEATS = (0.0, 0.06, 0.02, 0.005)
 _GROWTH = 2
 _PATIENCE = 20
 """Pieces before the first attempt at one route fewer is given up."""
-_CHANGES_IN_REGION, _HOT, _COLD = 60, 0.3, 0.01
+_CHANGES_IN_REGION, _HOT, _COLD = 30, 0.7, 0.025
 """For each of its clients, and the temperatures there as shares of a usual leg."""
 _TURNS, _SHORT, _LONG = 30, 20, 100
 """For each client and each stop of its route, from so many stops up to so many. The longer the
@@ -89,20 +89,18 @@ class _Walk:
             self._advance(heat * self._board.cost / len(rules.clients) if self._board.plan else 0.0)
 
     def refine(self, start: Plan, progress: float) -> Plan | None:
-        """At one temperature. For a count it first tries to do without a route."""
+        """At one temperature. For a count it tries to do without one route after another."""
         rules, routes, board = self._rules, _routes_of(start), self._board
         changes, stops = (
             _CHANGES_IN_REGION * len(rules.clients),
             len(rules.clients) // max(1, len(routes)),
         )
-        if (
-            rules.costs.per_route
-            and board.offer(start).feasible
-            and len(routes) > fewest_routes(rules)
-        ):
-            fewer = sorted(routes, key=lambda route: len(route.stops))[1:]
-            self._begin(fewer, len(fewer))
-            self._advance(0.0, changes)
+        if rules.costs.per_route and board.offer(start).feasible:
+            while len(routes := _routes_of(known := board.plan)) > fewest_routes(rules):
+                self._begin(sorted(routes, key=lambda own: len(own.stops))[1:], len(routes) - 1)
+                self._advance(0.0, changes)
+                if board.plan is known:
+                    break
             return board.plan
         self._begin(routes, rules.most_routes)
         if self._draft.totals["loose"][0]:
