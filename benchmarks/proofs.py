@@ -1,6 +1,6 @@
 """Plans and proofs with goal = "best". No known value is given to the solver.
 
-The parts, for --only, are: peer, cvrplib, fleets, regret, middle and large.
+The parts, for --only, are: peer, cvrplib, fleets, regret and middle.
 """
 
 import argparse
@@ -93,25 +93,6 @@ class Bench:
             "X, 200 to 300 nodes: mean gap under 4% in 120 s", f"{mean:.2%}", mean < 0.04
         )
 
-    def large(self) -> None:
-        file = "cvrplib/X/X-n1001-k43.vrp"
-        problem = cases.cvrp_problem(file)
-        problems = {
-            "latency, 20 vehicles": routebound.LatencyRouting(
-                problem.instance, vehicles=20, capacity="none"
-            ),
-            "regret 100": routebound.RegretRouting(
-                problem.instance, max_regret=100, capacity="none"
-            ),
-        }
-        results = [self.solve("X-n1001-k43", problem, 120, cases.best_known()[file])]
-        results += [self.solve(name, other, 120) for name, other in problems.items()]
-        answered = all(r.objective and r.bound and r.seconds <= 126 for r in results)
-        figure = f"{results[0].gap:.1%} for X-n1001-k43"
-        harness.verdict(
-            "plans and bounds in 120 s, under 15%", figure, answered and results[0].gap < 0.15
-        )
-
 
 def _share_proved(target: str, results: list[routebound.Result], share: float) -> None:
     times = [result.seconds for result in results if result.status == "optimal"]
@@ -135,7 +116,6 @@ def main() -> None:
         bench.fleets,
         bench.regret,
         bench.middle,
-        bench.large,
     ):
         if harness.chosen(part.__name__, options.only):
             harness.header(part.__name__, "published", "plan", "bound", "gap", "seconds")

@@ -53,7 +53,7 @@ def town_problem(town: str, clients: int) -> Problem:
 
 def latency_problem(town: str | None) -> Problem:
     if town is None:
-        return routebound.LatencyRouting(_x(), vehicles=43, capacity="none")
+        return routebound.LatencyRouting(_x(), vehicles=20, capacity="none")
     return routebound.LatencyRouting(stops_of(town, 1000), vehicles=1000 // TOWNS[town][1])
 
 

@@ -56,10 +56,12 @@ def test_an_experiment_folder_resumes_without_solving_again(tmp_path, folder):
     assert {path: path.read_bytes() for path in (copy / "experiment").glob("run-*.json")} == before
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in DATA.glob("proof-1/*.proof")))
+@pytest.mark.parametrize(
+    "name", sorted(f"{path.parent.name}/{path.stem}" for path in DATA.glob("proof-*/*.proof"))
+)
 def test_a_proof_certifies_its_result(name):
-    result = Result.load(DATA / f"proof-1/{name}.json")
-    found = routebound.verify(result, proof=DATA / f"proof-1/{name}.proof")
+    result = Result.load(DATA / f"{name}.json")
+    found = routebound.verify(result, proof=DATA / f"{name}.proof")
     assert found
     assert not uncertified(found)
     assert found.certified_bound == (result.bound and pytest.approx(result.bound, rel=1e-6))

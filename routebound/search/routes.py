@@ -30,7 +30,9 @@ class RouteSearch:
     def steps(self, problem: RoutingProblem, context: Context) -> Iterator[None]:
         rules = folded(problem.rules)
         by_regions = is_regional(rules) or (_suits_strings(rules) and gains_by_regions(rules))
-        if rules.is_plain and not by_regions:
+        if rules.is_plain and not (
+            is_regional(rules) or (by_regions and not rules.costs.per_route)
+        ):
             context.board.offer(first_plan(rules))
         if isinstance(problem, FleetRegret) and not problem.fits_rules:
             yield from tighten(problem, context, self)

@@ -86,7 +86,7 @@ class _Ladder:
         self._floors = [
             [floors[key] for key in dict.fromkeys(map(id, own.matrices))] for own in grounds
         ]
-        self._near = nearest(rules.matrix, nodes, 1 + _NEIGHBOURS)[:, 1:]
+        self._near = nearest(rules.matrix, nodes, 1 + _NEIGHBOURS)[:, int(len(nodes) > 1) :]
         self._rows = Rows(rules, nodes)
         penalty = 0.0 if rules.costs.penalty is None else rules.costs.penalty[nodes]
         self._declining = np.where(rules.required[nodes], math.inf, penalty)

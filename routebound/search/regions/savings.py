@@ -57,7 +57,7 @@ class _Chains:
         """Then the joins that delay least come first."""
 
     def join_all(self, most_stops: float, fewest: int, allowed: int, clock: Clock) -> None:
-        """Stop at `fewest` chains. While more than `allowed` are left, a join need save nothing."""
+        """Stop at `fewest` chains. While over `allowed` are left, or for a count, all joins do."""
         matrix = self._rules.matrix
         for _ in range(_ROUNDS):
             ends, before = np.array(list(self._other)), self._count
@@ -66,7 +66,8 @@ class _Chains:
             legs, back = matrix[tails, heads], matrix[heads, tails]
             with np.errstate(invalid="ignore"):
                 saved = self._home[tails] + self._out[heads] - legs
-            worth = np.flatnonzero(saved >= (0 if self._count <= allowed else -np.inf))
+            must_save = self._count <= allowed and not self._rules.costs.per_route
+            worth = np.flatnonzero(saved >= (0 if must_save else -np.inf))
             if self._by_detour:
                 saved -= self._out[tails]
             order = worth[np.argsort(-saved[worth], kind="stable")]

@@ -16,7 +16,7 @@ from routebound.search.regions.savings import savings
 from routebound.search.strings.turning import can_turn
 
 _SOME, _MANY, _SIZE = 600, 1500, 250
-"""Clients: from which regions gain on a plain length, from which all goes by regions, and in one."""
+"""Clients: from which the string search goes by regions, from which all do, and in one region."""
 _LONG_ROUTE, _ROUTES, _LARGEST = 60, 10, 1200
 _FIRST_RUN, _GROWTH, _LAST_RUN = 6, 4, 3
 """The first run has each client in so many regions. One takes all the time left, unless that is

@@ -25,6 +25,7 @@ POTENTIALS = Method(
     "Each client's cheapest arc, at potentials over the load and the time; no LP",
     premises="an objective that is a sum over routes",
     size="100,000 clients",
+    compared=False,
     general=True,
 )
 ROUNDINGS = (
