@@ -11,6 +11,6 @@ and `ladder` for the schedule.
 """
 
 from routebound.formulations.potentials.formulation import PotentialFormulation
-from routebound.formulations.potentials.ladder import await_plan, climb
+from routebound.formulations.potentials.ladder import Climbed, await_plan, climb
 
-__all__ = ["PotentialFormulation", "await_plan", "climb"]
+__all__ = ["Climbed", "PotentialFormulation", "await_plan", "climb"]

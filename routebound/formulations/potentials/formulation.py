@@ -12,4 +12,4 @@ class PotentialFormulation:
         return "its objective is not a sum over routes" if problem.is_worst_case else None
 
     def relax(self, problem: RoutingProblem, context: Context) -> Relaxation:
-        return Relaxation(climb(problem.rules, context))
+        return Relaxation(climb(problem.rules, context).bound)

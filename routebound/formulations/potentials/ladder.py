@@ -41,7 +41,7 @@ _DAMPED = 0.9
 """The first bound is from this share of the first potentials, at which far arcs are dear."""
 _COOLING, _COLDEST, _FINE = 0.55, 3e-4, 0.01
 """Cooling also ends once the temperatures add up to the last share of the gap."""
-_ROUNDS, _LONGER, _TURNS, _STAGES = 15, 1.1, 8, 6
+_ROUNDS, _LONGER, _TURNS, _STAGES = 15, 1.1, 8, 4
 """A turn has so many rounds, and more as it cools. A stage has at most so many turns before its
 sweep, and a temperature at most so many stages."""
 _STILL, _STILL_GAP, _MISSED = 0.05, 0.002, 0.5
@@ -54,8 +54,16 @@ _LOOKS_PER_TURN = 4e7
 """At a knot, in the time that a turn of local search takes."""
 
 
-def climb(rules: Rules, context: Context) -> float:
-    """Raise the board's bound until time is up or no more is to be had. Returns the best."""
+class Climbed(NamedTuple):
+    bound: float = -math.inf
+    shares: Floats | None = None
+    """By client: its part in the bound, were routes not limited in number. They make good duals."""
+    per_route: float = 0.0
+    """What that limit takes off for each route."""
+
+
+def climb(rules: Rules, context: Context) -> Climbed:
+    """Raise the board's bound until time is up or no more is to be had."""
     await_plan(context)
     ladder, clock, took = _Ladder(rules, context), context.clock, 0.0
     for rung in RUNGS:
@@ -63,7 +71,7 @@ def climb(rules: Rules, context: Context) -> float:
         if clock.remaining <= took or not ladder.take(rung):
             break
         took = clock.elapsed - began
-    return ladder.bound
+    return ladder.best
 
 
 def await_plan(context: Context) -> None:
@@ -96,7 +104,7 @@ class _Ladder:
         self._arcs = Arcs(*np.zeros((3, 0), np.int64))
         self._credit = 0
         """Once the arcs are enough, a sweep waits until the flow has worked as much as the last."""
-        self.bound = -math.inf
+        self.best = Climbed()
 
     def take(self, rung: Rung) -> bool:
         """Returns whether it got to the end."""
@@ -136,7 +144,7 @@ class _Ladder:
 
     @property
     def _gap(self) -> float:
-        return min(self._context.board.cost - self.bound, 0.1 * self._scales.sum())
+        return min(self._context.board.cost - self.best.bound, 0.1 * self._scales.sum())
 
     def _stage(self, grid: Grid, heat: float, rounds: int, is_last: bool) -> bool | None:
         """Returns whether it has settled, or None if the climb is over."""
@@ -158,7 +166,7 @@ class _Ladder:
         if not (swept := self._proved(grid, arcs, _MARGIN * heat * scales, self._potentials)):
             return None
         is_outer = (arcs.tails == grid.clients) | (arcs.heads == grid.clients)
-        is_near = swept.slacks < _NEAR * scales[arcs.heads % grid.clients]
+        is_near = swept.slacks < max(_NEAR, 2 * _MARGIN * heat) * scales[arcs.heads % grid.clients]
         kept = arcs.chosen(is_outer | is_near | (flow.flows > _TRICKLE))
         self._arcs = Arcs.union(kept, swept.found)
         self._pacing.worked(swept.work / _LOOKS_PER_TURN)
@@ -170,19 +178,20 @@ class _Ladder:
         swept = sweep(
             grid, self._floors, potentials, rows, arcs, self._declining, margins, context.clock
         )
-        if swept and (bound := swept.bound + self._rules.costs.constant) > self.bound:
-            self.bound = bound
+        if swept and (bound := swept.bound + self._rules.costs.constant) > self.best.bound:
+            shares = (swept.shares + rows.spread())[np.argsort(self._grounds[0].nodes)]
+            self.best = Climbed(bound, shares, min(0.0, float(rows.of_routes.max())))
             if context.ledger and context.certifies:
                 self._hold(context.ledger, grid, potentials, swept.largest)
             context.board.raise_bound(bound)
             context.watch(Outcome(bound=bound))
-        return swept if self.bound < context.board.cutoff else None
+        return swept if self.best.bound < context.board.cutoff else None
 
     def _hold(self, ledger: Ledger, grid: Grid, heights: Floats, largest: float) -> None:
         rows, ground, bound = (
             self._rows,
             self._grounds[0],
-            self._context.board.rounded_up(self.bound),
+            self._context.board.rounded_up(self.best.bound),
         )
         potentials = Potentials(
             ledger.start,

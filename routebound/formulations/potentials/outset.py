@@ -12,8 +12,9 @@ from routebound.formulations.potentials.ground import Ground
 from routebound.problems.plan import Plan
 from routebound.problems.rules import Rules
 
-_TIGHT, _SOME = 0.85, 0.05
-"""An amount binds if, on such a share of the routes, it comes so near a limit."""
+_TIGHT, _WAITS, _SOME = 0.25, 0.1, 0.05
+"""An amount may bind if it reaches so much of a limit, or waits for so much of a window, on such a
+share of the routes. A first plan can have several times the routes that it needs."""
 _AHEAD = 1.3
 """Without a limit, the knots reach so many times as far as any route of the plan."""
 _FIRST_ARCS, _LEGS = 6, 4
@@ -61,6 +62,7 @@ def binding(grounds: Sequence[Ground], plan: Driven) -> Bools:
     is_near = np.zeros(plan.amounts.shape, dtype=bool)
     is_near[inner] = plan.amounts[inner] >= _TIGHT * widths[fleets[inner], heads[inner]]
     is_near[~inner] = plan.amounts[~inner] >= (_TIGHT - 1) * _widest(widths).max(axis=0)
+    is_near[inner] |= plan.amounts[inner] < -_WAITS * widths[fleets[inner], heads[inner]]
     binds = is_near.sum(axis=0) >= _SOME * plan.routes
     binds |= np.any([own.charges.any(axis=0) for own in grounds], axis=0)
     binds[is_near.sum(axis=0).argmax()] |= not binds.any()

@@ -53,6 +53,13 @@ class Rows:
     def worth(self) -> float:
         return float((self.signs * self.sides * self.multipliers).sum())
 
+    def spread(self) -> Floats:
+        """By client: its part in what entering the sets earns, and beginning a route at all."""
+        sizes, worth = self.shares.max(axis=1), self.of_sets * self.sides[len(self.counts) :]
+        members = self.members[:, :-1]
+        of_all = max(0.0, self.of_routes.min()) * self.counts[0] / (sizes.sum() or 1.0)
+        return sizes * (of_all + members.T @ (worth / (members @ sizes).clip(ROUND_OFF)))
+
     def renew(self, kept: Bools, found: Sequence[Ints] = ()) -> None:
         """Keep some of the sets, and add those that are new."""
         sets = [own for own, is_kept in zip(self.sets, kept, strict=True) if is_kept]

@@ -29,6 +29,8 @@ _COARSE = 2.0**-22
 class Swept(NamedTuple):
     bound: float
     """Without the objective's constant."""
+    shares: Floats
+    """By client: the prices of its cheapest arcs."""
     largest: float
     """Of the potentials, the multipliers and the prices that count."""
     slacks: Floats
@@ -80,7 +82,9 @@ def sweep(
     work = sum(own.pairs for own in pricings) * grid.shape[3] * grid.knots
     with np.errstate(invalid="ignore"):
         slacks, missed = prices - cheapest[groups], float((known - cheapest).sum())
-    return Swept(bound, largest, slacks, hoard.best()[0], missed, work)
+    return Swept(
+        bound, cheapest[:count] + cheapest[count:], largest, slacks, hoard.best()[0], missed, work
+    )
 
 
 class _Pricing:

@@ -18,6 +18,7 @@ from routebound.base.threads import mapped
 from routebound.engine import Column, Duals, Outcome, Priced
 from routebound.engine.bounds import Evidence, dual_value, proven_bound
 from routebound.engine.pricing import price
+from routebound.formulations.potentials import Climbed
 from routebound.formulations.routes.networks import RouteNetwork
 from routebound.formulations.routes.pricer import FleetPricer
 from routebound.formulations.routes.program import RouteProgram
@@ -36,6 +37,7 @@ _OVERSHOOT = 1.3
 _SLOWER = 10
 """Two passes with the further resources take about this many times as long as one without. Where
 that is too long, the bound is proved without them."""
+_SKIPPED = 0.8
 _ROUGH = 0.5
 """This share of the steps uses the cheapest heuristic."""
 
@@ -53,17 +55,26 @@ class _Shares(NamedTuple):
 
 
 def ascend(
-    program: RouteProgram, steps: int, clock: Clock, threads: int = 1
+    program: RouteProgram,
+    steps: int,
+    clock: Clock,
+    threads: int = 1,
+    climbed: Climbed | None = None,
 ) -> tuple[Duals, list[Column]]:
     """Nearly feasible duals of high value, and routes that are good at them. Nothing is proved.
 
-    With too little time for all `steps`, they shorten by the clock instead.
+    With too little time for all `steps`, they shorten by the clock instead. After a climb by
+    potentials, it begins from their shares, and with short steps.
     """
     model, began, allowed = program.routes, clock.elapsed, clock.remaining
     duals = best = _first_duals(program)
     best_value, direction = -np.inf, np.zeros(len(duals.rows))
     columns: list[Column] = []
-    step, progress = 0, 0.0
+    step = 0
+    if climbed and climbed.shares is not None:
+        duals.rows[model.client_rows], step = climbed.shares, int(_SKIPPED * steps)
+        duals.rows[model.fleet_rows[0][1]] = climbed.per_route
+    progress = step / steps
     while progress < 1 and not clock.expired:
         with _on_promising_arcs(program, duals, _ARCS if progress < _ROUGH / 2 else 3 * _ARCS):
             for _ in range(_REFRESH if step else 3):

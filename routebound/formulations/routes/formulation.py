@@ -14,7 +14,7 @@ from routebound.formulations.contract import (
     LinearFormulation,
     Relaxation,
 )
-from routebound.formulations.potentials import climb
+from routebound.formulations.potentials import Climbed, climb
 from routebound.formulations.routes import tour
 from routebound.formulations.routes.closing import close_gap
 from routebound.formulations.routes.easier import bound_by, easier_than
@@ -56,10 +56,12 @@ class RouteFormulation(LinearFormulation):
             return self._resumed(
                 problem, context, min(context.board.cost, *(own.bound for own in saved))
             )
+        climbed = Climbed()
         if is_for_potentials(problem.rules, context):
             bound = -math.inf if context.certifies else plain_bound(problem.rules)
             context.board.raise_bound(bound)
-            bound = max(bound, climb(problem.rules, context))
+            climbed = climb(problem.rules, context)
+            bound = max(bound, climbed.bound)
             if (reason := why_no_lp(problem.rules, context.clock)) or context.board.gap == 0:
                 return Relaxation(bound, notes=(f"the bound is from potentials{reason}",))
         takes_any_way = context.goal == "best" and not context.certifies
@@ -75,7 +77,7 @@ class RouteFormulation(LinearFormulation):
             return Relaxation(context.board.bound, notes=(f"the bound is no LP's{reason}",))
         program = self.build(problem, context)
         generation = Generation(program, context.threads)
-        outcome = solve_route_lp(generation, program, context)
+        outcome = solve_route_lp(generation, program, context, climbed)
         relaxation = self.conclude(problem, generation, outcome)
         return replace(
             relaxation,

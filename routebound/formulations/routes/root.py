@@ -8,6 +8,7 @@ from routebound.engine import Generation, Outcome, Stop
 from routebound.engine.tree import Node, State
 from routebound.formulations.contract import Context, solve_root
 from routebound.formulations.pacing import Pacing
+from routebound.formulations.potentials import Climbed
 from routebound.formulations.routes.ascent import ascend, certify
 from routebound.formulations.routes.program import RouteProgram
 from routebound.formulations.routes.tickets import ticket_of
@@ -26,7 +27,9 @@ _STEPS = 50
 _STEPS_PER_CLIENT = 0.25
 
 
-def solve_route_lp(generation: Generation, program: RouteProgram, context: Context) -> Outcome:
+def solve_route_lp(
+    generation: Generation, program: RouteProgram, context: Context, climbed: Climbed | None = None
+) -> Outcome:
     """Column generation, begun from an ascent's duals and bound where it would be slow."""
     trail = Trail(program, context.ledger)
     context, rules = _taking_plans(generation, program, context, trail), program.routes.rules
@@ -34,7 +37,7 @@ def solve_route_lp(generation: Generation, program: RouteProgram, context: Conte
     if context.goal == "best":  # the LP may prove nothing for a long while
         context.board.raise_bound(formula())
     if _is_slow(rules):
-        outcome = _from_ascent(generation, program, context, trail)
+        outcome = _from_ascent(generation, program, context, trail, climbed or Climbed())
     else:
         outcome = solve_root(generation, context)
     trail.release()
@@ -71,11 +74,11 @@ def _taking_plans(
 
 
 def _from_ascent(
-    generation: Generation, program: RouteProgram, context: Context, trail: Trail
+    generation: Generation, program: RouteProgram, context: Context, trail: Trail, climbed: Climbed
 ) -> Outcome:
     rules, clock = program.routes.rules, context.clock
     steps = max(_STEPS, int(_STEPS_PER_CLIENT * len(rules.clients)))
-    centre, columns = ascend(program, steps, clock.share(0.4), context.threads)
+    centre, columns = ascend(program, steps, clock.share(0.4), context.threads, climbed)
     early = certify(program, centre, clock, context.threads)
     trail.note(early)
     context.board.raise_bound(early.bound)
