@@ -7,6 +7,7 @@ import pytest
 
 import routebound
 from routebound import Result
+from routebound.problems import matrices
 from tests.proofs import uncertified
 from tests.support import ROOT
 
@@ -65,6 +66,13 @@ def test_a_proof_certifies_its_result(name):
     assert found
     assert not uncertified(found)
     assert found.certified_bound == (result.bound and pytest.approx(result.bound, rel=1e-6))
+
+
+@pytest.mark.parametrize("name", ["formula", "compact"])
+def test_a_matrix_that_is_not_written_out_opens_whole(name, monkeypatch):
+    monkeypatch.setattr(matrices, "LARGE", 2)
+    path = DATA / f"proof-2/{name}.json"
+    assert holds(Result.load(path).to_dict(), json.loads(path.read_text(encoding="utf-8")))
 
 
 @pytest.mark.parametrize("name", ["plain", "with-proof"])

@@ -11,8 +11,9 @@ from routebound.problems.fleet_regret import FleetRegret
 from routebound.problems.scoreboard import Scoreboard
 from routebound.rounding.regret.settle import settle
 from routebound.search.contract import Search
+from routebound.search.regions import gains_by_regions
 
-_MOST_PATIENCE = 64
+_MOST_PATIENCE, _CLIENTS_PER_STEP = 64, 50
 _FINEST_SHARE = 1 / 64
 
 
@@ -20,12 +21,15 @@ def tighten(problem: FleetRegret, context: Context, search: Search) -> Iterator[
     """Seek k routes within ever tighter limits. After a failure, ask for less or try for longer."""
     board, limits = context.board, Limits(problem.whole_costs)
     share, patience = 0.5, 1
+    steps = (
+        len(problem.rules.clients) // _CLIENTS_PER_STEP if gains_by_regions(problem.rules) else 1
+    )
     while not context.clock.expired:
         before, lower = board.cost, max(board.bound, problem.least_cost)
         if not limits.are_apart(lower, before):
             return
         limit = limits.between(lower, before, share if share >= _FINEST_SHARE else 0.0)
-        yield from islice(_attempt(problem, limit, context, search), patience)
+        yield from islice(_attempt(problem, limit, context, search), patience * steps)
         if board.cost < before:
             share = max(share, _FINEST_SHARE)
             continue  # while success comes at once, the limit is too loose to be worth an LP

@@ -26,6 +26,7 @@ from routebound.base.clock import Clock
 from routebound.formulations.mcg import kinds
 from routebound.formulations.orienteering import query
 from routebound.problems import lean, matrices, metric
+from routebound.rounding.regret import settle
 from routebound.search.regions import search
 from routebound.separation.oracle import Query
 from routebound.separation.trees.oracle import TreeOracle
@@ -152,3 +153,10 @@ def test_a_step_that_ignores_the_clock_is_left_behind(monkeypatch):
     results = []
     results.append(solve(PROBLEMS["cvrp"](), formulation=Deaf(), time_limit=0.05, threads=1))
     assert (results[0].status, results[0].stopped_by) == ("feasible", "time_limit")
+
+
+def test_a_long_path_is_cut_as_a_short_one_is(monkeypatch):
+    rules, path = PROBLEMS["cvrp"]().rules, tuple(range(1, CLIENTS + 1))
+    by_stop = settle.settle(rules, [path], ())
+    monkeypatch.setattr(settle, "_LONG", 0)
+    assert settle.settle(rules, [path], ()) == by_stop

@@ -28,6 +28,8 @@ _NEAR = 0.02
 """Within this relative gap, one tree tries to prove the best plan optimal."""
 _PATIENCE = 5
 """After so many trials with no limit refuted, the least of all is tried."""
+_LOWEST_TRIAL = 0.1
+"""A trial is at the geometric mean of its two ends, or at about this share of the upper."""
 _REFUTING_TRIALS, _TRIALS_SHARE = 8, 2
 """Halvings in search of a limit that can be refuted. One may take the time of so many."""
 
@@ -131,7 +133,12 @@ def refuted_bound(
             lower, upper := min(upper, context.board.cost)
         ):
             break
-        limit, ledger = limits.between(lower, upper), context.ledger and context.ledger.apart()
+        # The plan may still be poor, and a limit that is too low costs little time.
+        share = 1 / (1 + math.sqrt(max(lower / upper, _LOWEST_TRIAL**2)))
+        limit, ledger = (
+            limits.between(lower, upper, share),
+            context.ledger and context.ledger.apart(),
+        )
         clock = context.clock.share(min(1.0, _TRIALS_SHARE / left))
         found = _weigh(problem, limit, replace(context, clock=clock, ledger=ledger), lp)
         if _is_too_few(found, problem.rules.most_routes):

@@ -1,5 +1,6 @@
 """From the paper's paths to routes that the real rules accept, checked at every step."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -52,7 +53,7 @@ def escorts(rules: Rules, known: Sequence[Route]) -> list[Route] | None:
     return extend(frozenset())
 
 
-_MOST_TRIES = 500
+_MOST_TRIES, _LONG = 500, 200
 
 
 def capacity_surcharge(rules: Rules) -> float:
@@ -71,12 +72,25 @@ def _pieces(rules: Rules, path: Path) -> list[Route]:
     if path and (whole := route_along(rules, path)):
         return [whole]
     routes: list[Route] = []
+    while len(path) > _LONG and (first := _long_piece(rules, path)):
+        routes.append(first)
+        path = path[len(first.stops) :]
     for stop in path:
         if routes and (longer := route_along(rules, (*routes[-1].stops, stop))):
             routes[-1] = longer
         elif alone := route_along(rules, (stop,)):
             routes.append(alone)
     return routes
+
+
+def _long_piece(rules: Rules, path: Path) -> Route | None:
+    """Driving it again for each further stop would take too long, so its length is doubled."""
+    size = 1
+    while size < len(path) and route_along(rules, path[: 2 * size]):
+        size *= 2
+    sizes = range(size + 1, min(2 * size, len(path) + 1))
+    size += bisect_left(sizes, True, key=lambda own: not route_along(rules, path[:own]))
+    return route_along(rules, path[:size])
 
 
 def _escorts_of(
