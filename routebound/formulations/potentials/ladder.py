@@ -28,11 +28,19 @@ class Rung(NamedTuple):
     memory: int
     heat: float
     """Its first temperature, as a share of each client's scale."""
+    care: float = 1.0
+    """It settles so many times as finely, and needs so many times the last one's time."""
 
 
-RUNGS = Rung(16, 0, 0.2), Rung(32, 2, 0.02), Rung(64, 3, 0.01), Rung(128, 4, 0.005)
+RUNGS = (
+    Rung(16, 0, 0.2),
+    Rung(32, 2, 0.02),
+    Rung(64, 3, 0.01),
+    Rung(128, 4, 0.005),
+    Rung(256, 4, 0.003, care=5),
+)
 _MOST_KNOTS = 6_000_000
-"""Of all potentials together. Each takes about 150 bytes."""
+"""Of all potentials together. Each takes about 150 bytes. The first rung may have twice as many."""
 _NEIGHBOURS = 10
 _WAIT, _LONGEST_WAIT, _NAP = 0.15, 20.0, 0.005
 """For a first plan: a share of the time, and seconds."""
@@ -68,7 +76,7 @@ def climb(rules: Rules, context: Context) -> Climbed:
     ladder, clock, took = _Ladder(rules, context), context.clock, 0.0
     for rung in RUNGS:
         began = clock.elapsed
-        if clock.remaining <= took or not ladder.take(rung):
+        if clock.remaining <= rung.care * took or not ladder.take(rung):
             break
         took = clock.elapsed - began
     return ladder.best
@@ -102,7 +110,7 @@ class _Ladder:
         self._potentials: Floats = np.zeros(0)
         self._scales: Floats = np.zeros(0)
         self._arcs = Arcs(*np.zeros((3, 0), np.int64))
-        self._credit = 0
+        self._care, self._credit = 1.0, 0
         """Once the arcs are enough, a sweep waits until the flow has worked as much as the last."""
         self.best = Climbed()
 
@@ -112,7 +120,8 @@ class _Ladder:
         plan = self._plan()
         ranges = outset.ranges_of(rules, grounds, plan, near)
         self._grid = grid = Grid.over(grounds, ranges, rung.knots, near[:, : rung.memory])
-        if math.prod(grid.shape) > _MOST_KNOTS * (1 if old else 2):
+        is_new = not old or old.shape != grid.shape
+        if not is_new or math.prod(grid.shape) > _MOST_KNOTS * (1 if old else 2):
             return False
         self._potentials = (
             grid.carried_over(old, self._potentials) if old else outset.first_potentials(grid)
@@ -126,10 +135,12 @@ class _Ladder:
             )
         ):
             return False
-        heat, rounds = rung.heat, float(_ROUNDS)
+        heat, rounds, self._care = rung.heat, float(_ROUNDS), rung.care
         is_last = False
         while not is_last:
-            is_last = _COOLING * heat < max(_COLDEST, _FINE * self._gap / self._scales.sum())
+            is_last = _COOLING * heat < max(
+                _COLDEST, _FINE * self._gap / self._scales.sum() / rung.care
+            )
             for _ in range(_STAGES):
                 if (has_settled := self._stage(grid, heat, int(rounds), is_last)) is None:
                     return False
@@ -153,7 +164,7 @@ class _Ladder:
         value, is_still = -math.inf, False
         for turn in range(_TURNS):
             before, value = value, flow.run(heat, rounds, context.clock)
-            is_still = abs(value - before) < max(_STILL * unit, _STILL_GAP * self._gap)
+            is_still = self._care * abs(value - before) < max(_STILL * unit, _STILL_GAP * self._gap)
             if is_still or context.clock.expired:
                 break
             if context.cuts and turn % 2 == 0:
