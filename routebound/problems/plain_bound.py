@@ -6,6 +6,7 @@ import numpy as np
 
 from routebound.base.arrays import Floats
 from routebound.base.tolerances import ROUND_OFF, loosened
+from routebound.problems.lean import MAX_MATRIX
 from routebound.problems.matrices import dense
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.rules import Rules
@@ -15,8 +16,10 @@ from routebound.problems.shortest import shortest_from
 def plain_bound(rules: Rules) -> float:
     """A cost that no plan goes below, on any matrix; minus infinity if no formula applies."""
     costs, clients = rules.costs, rules.clients
-    if costs.last_stop is not None or not len(clients) or rules.is_large:
+    if costs.last_stop is not None or not len(clients) or len(clients) > MAX_MATRIX:
         return -math.inf
+    if rules.is_large and not (rules.is_plain and costs.prize is None):
+        return -math.inf  # those formulas would write the matrix out
     if costs.prize is not None:
         return costs.constant - _most_gain(rules, costs.prize) * (1 + ROUND_OFF)
     if not rules.is_plain:
@@ -31,7 +34,7 @@ def plain_shares(rules: Rules) -> Floats:
     costs, clients = rules.costs, rules.clients
     shares = np.zeros(len(clients))
     if costs.per_length or costs.waiting is not None:
-        trips = {depot: shortest_from(rules.travel, depot)[clients] for depot in rules.depots}
+        trips = {depot: shortest_from(rules.matrix, depot)[clients] for depot in rules.depots}
         soonest = np.min(list(trips.values()), axis=0)
         if np.isinf(soonest).any():
             return soonest
@@ -108,7 +111,7 @@ def _routes_for_time(rules: Rules) -> float:
 
 def _cheapest_arcs(rules: Rules) -> Floats:
     """Each client is entered from some other node."""
-    return np.array([np.partition(rules.travel[:, client], 1)[1] for client in rules.clients])
+    return np.array([np.partition(rules.matrix[:, client], 1)[1] for client in rules.clients])
 
 
 def _shares(rules: Rules, trips: dict[int, np.ndarray]) -> Floats:
@@ -117,6 +120,6 @@ def _shares(rules: Rules, trips: dict[int, np.ndarray]) -> Floats:
         return np.zeros(len(rules.clients))
     rates = []
     for fleet in rules.fleets:
-        back = 0.0 if fleet.end is None else shortest_from(rules.travel.T, fleet.end)[rules.clients]
+        back = 0.0 if fleet.end is None else shortest_from(rules.matrix.T, fleet.end)[rules.clients]
         rates.append((trips[fleet.depot] + back) / loosened(fleet.capacity))
     return rules.demand[rules.clients] * np.nan_to_num(np.min(rates, axis=0), posinf=0.0)

@@ -16,7 +16,7 @@ def first_plan(rules: Rules) -> Plan:
     routes: list[Route] = []
     while waiting.any() and any(left) and len(routes) < rules.most_routes:
         nearness = [
-            rules.travel[fleet.depot, waiting & fleet.serves].min(initial=np.inf)
+            rules.matrix[fleet.depot, waiting & fleet.serves].min(initial=np.inf)
             if spare
             else np.inf
             for fleet, spare in zip(rules.fleets, left, strict=True)
@@ -32,14 +32,14 @@ def first_plan(rules: Rules) -> Plan:
 
 def _nearest_first(rules: Rules, fleet: Fleet, waiting: Bools) -> tuple[int, ...]:
     open_to = waiting & fleet.serves
-    rest: Floats = rules.service + (0.0 if fleet.end is None else rules.travel[:, fleet.end])
+    rest: Floats = rules.service + (0.0 if fleet.end is None else rules.matrix[:, fleet.end])
     latest = np.minimum(
         loosened(rules.deadline), np.nan_to_num(loosened(fleet.latest_finish)) - rest
     )
     here, time, load = fleet.depot, rules.release[fleet.depot], 0.0
     stops: list[int] = []
     while True:
-        arrival = np.maximum(time + rules.travel[here], rules.release)
+        arrival = np.maximum(time + rules.matrix[here], rules.release)
         fits = open_to & (arrival <= latest) & (load + rules.demand <= loosened(fleet.capacity))
         if not fits.any():
             return tuple(stops)

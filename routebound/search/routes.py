@@ -15,6 +15,8 @@ from routebound.search.regions import Refiner, gains_by_regions, in_regions, is_
 from routebound.search.strings import StringSearch
 from routebound.search.tightening import tighten
 
+_MOST_FOR_NEAREST = 10_000
+"""Going to the nearest client can need far fewer routes than savings, but takes quadratic time."""
 _CLIENTS_PER_TURN = 25
 """For a length, string removals get one more turn for every so many clients over the first 50."""
 _MANY = 150
@@ -30,9 +32,8 @@ class RouteSearch:
     def steps(self, problem: RoutingProblem, context: Context) -> Iterator[None]:
         rules = folded(problem.rules)
         by_regions = is_regional(rules) or (_suits_strings(rules) and gains_by_regions(rules))
-        if rules.is_plain and not (
-            is_regional(rules) or (by_regions and not rules.costs.per_route)
-        ):
+        suits_nearest = rules.costs.per_route and len(rules.clients) <= _MOST_FOR_NEAREST
+        if rules.is_plain and (suits_nearest or not by_regions):
             context.board.offer(first_plan(rules))
         if isinstance(problem, FleetRegret) and not problem.fits_rules:
             yield from tighten(problem, context, self)

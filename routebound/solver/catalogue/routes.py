@@ -13,7 +13,7 @@ FORMULATIONS = (
         "Set partitioning over ng-routes, with cuts and branching",
         source="Baldacci, Mingozzi, Roberti; Pecin, Pessoa, Poggi, Uchoa",
         guarantee="exact",
-        size="proofs to about 100 clients, bounds to thousands",
+        size="proofs to about 100 clients, bounds to 100,000",
         general=True,
     ),
 )

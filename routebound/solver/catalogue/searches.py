@@ -9,7 +9,7 @@ METHODS: tuple[Method, ...] = (
         "routebound.search.latency:LatencySearch",
         ("latency",),
         "Iterated local search with moves priced in constant time",
-        size="several thousand clients",
+        size="100,000 clients",
     ),
     Method(
         "search",
@@ -17,7 +17,7 @@ METHODS: tuple[Method, ...] = (
         "routebound.search.routes:RouteSearch",
         ("routing", "regret", "distance", "cvrp", "latency", "fleet_regret", "orienteering"),
         "String removals for any rules, in turns with PyVRP's moves where it has them",
-        size="several thousand clients",
+        size="100,000 clients",
         general=True,
     ),
 )
