@@ -180,9 +180,8 @@ def _pair_faults(rules: Rules, fleet: Fleet, schedule: Schedule) -> Iterator[str
     stops, spans = schedule.route.stops, rides(rules, schedule)
     whole = _whole_pairs(rules, stops)
     astray = (rules.partners.keys() & stops).difference(stops[at] for pair in whole for at in pair)
-    for pair in (
-        (own for own in rules.pairs.items() if not astray.isdisjoint(own)) if astray else ()
-    ):
+    pairs = rules.pairs.items() if astray else ()
+    for pair in (own for own in pairs if not astray.isdisjoint(own)):
         first, second = (rules.ids[stop] for stop in pair[:: -1 if rules.inbound else 1])
         yield f"the pickup at {first} must be dropped at {second}, later on the same route"
     for at, later in whole if fleet.pair_ride is not None else ():

@@ -110,7 +110,8 @@ class _Ladder:
         self._potentials: Floats = np.zeros(0)
         self._scales: Floats = np.zeros(0)
         self._arcs = Arcs(*np.zeros((3, 0), np.int64))
-        self._care, self._credit = 1.0, 0
+        self._care = 1.0
+        self._credit = 0
         """Once the arcs are enough, a sweep waits until the flow has worked as much as the last."""
         self.best = Climbed()
 
@@ -128,19 +129,17 @@ class _Ladder:
         )
         self._arcs = Arcs.union(self._arcs, outset.first_arcs(len(grounds), near, plan))
         self._scales = outset.scales_of(rules, grounds, plan, near)
-        if not (
-            old
-            or self._proved(
-                grid, self._arcs, 0 * self._scales, grid.falling(_DAMPED * self._potentials)
-            )
-        ):
-            return False
-        heat, rounds, self._care = rung.heat, float(_ROUNDS), rung.care
-        is_last = False
+        if not old:
+            damped = grid.falling(_DAMPED * self._potentials)
+            if not self._proved(grid, self._arcs, 0 * self._scales, damped):
+                return False
+        return self._cool(grid, rung)
+
+    def _cool(self, grid: Grid, rung: Rung) -> bool:
+        heat, rounds, self._care, is_last = rung.heat, float(_ROUNDS), rung.care, False
         while not is_last:
-            is_last = _COOLING * heat < max(
-                _COLDEST, _FINE * self._gap / self._scales.sum() / rung.care
-            )
+            enough = _FINE * self._gap / self._scales.sum() / rung.care
+            is_last = _COOLING * heat < max(_COLDEST, enough)
             for _ in range(_STAGES):
                 if (has_settled := self._stage(grid, heat, int(rounds), is_last)) is None:
                     return False
@@ -199,11 +198,8 @@ class _Ladder:
         return swept if self.best.bound < context.board.cutoff else None
 
     def _hold(self, ledger: Ledger, grid: Grid, heights: Floats, largest: float) -> None:
-        rows, ground, bound = (
-            self._rows,
-            self._grounds[0],
-            self._context.board.rounded_up(self.best.bound),
-        )
+        rows, ground = self._rows, self._grounds[0]
+        bound = self._context.board.rounded_up(self.best.bound)
         potentials = Potentials(
             ledger.start,
             bound,

@@ -129,16 +129,13 @@ def refuted_bound(
     those far below. This searches for the greatest of them, between a bound and a value reached."""
     limits = Limits(problem.whole_costs)
     for left in range(_REFUTING_TRIALS, 0, -1):
-        if context.clock.expired or not limits.are_apart(
-            lower, upper := min(upper, context.board.cost)
-        ):
+        upper = min(upper, context.board.cost)
+        if context.clock.expired or not limits.are_apart(lower, upper):
             break
         # The plan may still be poor, and a limit that is too low costs little time.
         share = 1 / (1 + math.sqrt(max(lower / upper, _LOWEST_TRIAL**2)))
-        limit, ledger = (
-            limits.between(lower, upper, share),
-            context.ledger and context.ledger.apart(),
-        )
+        limit = limits.between(lower, upper, share)
+        ledger = context.ledger and context.ledger.apart()
         clock = context.clock.share(min(1.0, _TRIALS_SHARE / left))
         found = _weigh(problem, limit, replace(context, clock=clock, ledger=ledger), lp)
         if _is_too_few(found, problem.rules.most_routes):

@@ -1,13 +1,13 @@
 """The schedule of the search by regions."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Protocol
 
 from routebound.base.threads import Pool, spare_cores
 from routebound.formulations.contract import Context
-from routebound.problems.plan import Plan
+from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules
 from routebound.search.regions.patchwork import Loan, Patchwork
@@ -50,13 +50,7 @@ def in_regions(
     if not rules.most_routes:
         board.offer(Plan())
         return
-    has_savings = rules.is_plain and rules.costs.prize is None and not rules.reload
-    first = (
-        savings(rules, clock) if has_savings and (rules.costs.per_route or not board.plan) else []
-    )
-    if first and board.plan:
-        board.offer(Plan(tuple(first)))
-    work = Patchwork(rules, board.plan.routes if board.plan else first, context.rng)
+    work = Patchwork(rules, _first_routes(rules, context), context.rng)
     while work.missing and not clock.expired:
         _improve(problem, work, context, refiner, 1.0, (_SIZE, _LONG_ROUTE))
         if work.missing:
@@ -70,7 +64,8 @@ def in_regions(
             regions = math.inf
         while progress < 1 and not clock.expired:
             before = clock.elapsed
-            progress = max(done / regions, (before - began) / (before - began + clock.remaining))
+            spent = before - began
+            progress = max(done / regions, spent / (spent + clock.remaining or 1.0))
             done += _improve(problem, work, context, refiner, min(progress, 1.0), sizes)
             is_last = progress >= 1 or clock.remaining < 2 * (clock.elapsed - before)
             is_due = is_last or done - offered >= len(rules.clients) / _CLIENTS_PER_REGION
@@ -82,6 +77,16 @@ def in_regions(
             return
         regions, took = _GROWTH * regions, clock.elapsed - began
         work = Patchwork(rules, board.plan.routes if board.plan else (), context.rng)
+
+
+def _first_routes(rules: Rules, context: Context) -> Sequence[Route]:
+    """The board's, if it has any. For a count, savings may need fewer."""
+    board, suits = context.board, rules.is_plain and rules.costs.prize is None and not rules.reload
+    if suits and not board.plan:
+        return savings(rules, context.clock)
+    if suits and rules.costs.per_route:
+        board.offer(Plan(tuple(savings(rules, context.clock))))
+    return board.plan.routes if board.plan else ()
 
 
 def _sizes(rules: Rules, plan: Plan) -> tuple[int, int]:

@@ -91,10 +91,7 @@ class _Walk:
     def refine(self, start: Plan, progress: float) -> Plan | None:
         """At one temperature. For a count it tries to do without one route after another."""
         rules, routes, board = self._rules, _routes_of(start), self._board
-        changes, stops = (
-            _CHANGES_IN_REGION * len(rules.clients),
-            len(rules.clients) // max(1, len(routes)),
-        )
+        changes = _CHANGES_IN_REGION * len(rules.clients)
         if rules.costs.per_route and board.offer(start).feasible:
             while len(routes := _routes_of(known := board.plan)) > fewest_routes(rules):
                 self._begin(sorted(routes, key=lambda own: len(own.stops))[1:], len(routes) - 1)
@@ -107,10 +104,13 @@ class _Walk:
             self._advance(0.0, changes)
         if self._draft.totals["loose"][0] or rules.costs.per_route:
             return board.plan
-        nodes = rules.clients
-        usual = float(
-            rules.travel[nodes, self._setting.nearest[nodes, min(4, len(nodes) - 1)]].mean()
-        )
+        return self._annealed(progress, changes, len(rules.clients) // max(1, len(routes)))
+
+    def _annealed(self, progress: float, changes: int, stops: int) -> Plan:
+        """For a whole draft, whose routes have about so many stops."""
+        rules, nodes = self._rules, self._rules.clients
+        near = self._setting.nearest[nodes, min(4, len(nodes) - 1)]
+        usual = float(rules.travel[nodes, near].mean())
         self._state["best_length"] = 0.0  # the last draft is wanted, and not the best
         heat, stops = usual * _HOT * (_COLD / _HOT) ** progress, min(stops, _LONG)
         if stops <= _SHORT or not can_turn(rules):
