@@ -4,6 +4,7 @@ The names here, and those of `routebound.toolkit`, are the public interface. Eac
 first use, so that `import routebound` and `routebound --help` are quick.
 """
 
+import logging
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
     from routebound.problems.regret import RegretRouting as RegretRouting
     from routebound.problems.routing import Routing as Routing
     from routebound.problems.vehicle import Vehicle as Vehicle
+    from routebound.report.result_page import to_html as to_html
     from routebound.report.single import plot as plot
-    from routebound.report.single import to_html as to_html
     from routebound.solver.api import compare_bounds as compare_bounds
     from routebound.solver.api import export as export
     from routebound.solver.api import solve as solve
@@ -58,10 +59,12 @@ _HOMES = {
     "run_experiment": "experiments.running",
     "solve": "solver.api",
     "solve_config": "solver.api",
-    "to_html": "report.single",
+    "to_html": "report.result_page",
     "verify": "solver.verification",
 }
 __all__ = sorted(_HOMES)
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from routebound.base.errors import InputError, RouteboundError
-from routebound.cli import bounds, experiment, export, init, methods, plot, solve, verify
+from routebound.cli import bounds, experiment, export, init, matrix, methods, plot, solve, verify
 from routebound.cli.exits import Exit
 
 _ANY_KEY = {"allow_extra_args": True, "ignore_unknown_options": True}
@@ -34,6 +34,7 @@ app.command()(init.init)
 app.command(context_settings=_ANY_KEY)(solve.solve)
 app.command(context_settings=_ANY_KEY)(bounds.bounds)
 app.command(context_settings=_ANY_KEY)(export.export)
+app.command(context_settings=_ANY_KEY)(matrix.matrix)
 app.command()(experiment.experiment)
 app.command()(verify.verify)
 app.command()(plot.plot)

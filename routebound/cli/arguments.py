@@ -33,6 +33,7 @@ _LIST_KEYS = ("depots", "destinations", "ignore", "separators")
 def config_from(words: list[str], changes: list[str] | None) -> "Config":
     """`words` are the file and the keys given as options, in any order."""
     from routebound.formats.sources import may_be_a_sheet
+    from routebound.roads.sources import is_address
     from routebound.solver.config import Config, parse_value, table_of
 
     files, options = _split(words)
@@ -47,6 +48,8 @@ def config_from(words: list[str], changes: list[str] | None) -> "Config":
             value = text.split(",")
         if key in ("encoding", "scheduler"):
             value = text
+        if key == "roads":
+            value = text if is_address(text) else str(Path(text).absolute())
         if key in _LIST_KEYS and not isinstance(value, list):
             value = text.split(",")
         keys[f"{table_of(key)}.{key}"] = value

@@ -13,11 +13,17 @@ def plot(
     result: Annotated[Path, typer.Argument(metavar="RESULT", help="A saved result.")],
     output: Annotated[
         list[Path],
-        typer.Option("--output", "-o", help="A .png, .svg, .pdf, .html, .csv or .geojson file."),
+        typer.Option(
+            "--output", "-o", help="A .html, .png, .svg, .pdf, .xlsx, .csv, .gpx or .geojson file."
+        ),
     ],
     views: Annotated[
         list[str] | None,
-        typer.Option("--view", help="routes, fractional, stops, loads or bounds. Default: all."),
+        typer.Option(
+            "--view",
+            help="routes, fractional, stops, loads or bounds. Default: all of these. Or drivers, "
+            "for an .html with a page for each driver.",
+        ),
     ] = None,
 ) -> None:
     """Draw a result, or export its routes for drivers or a mapping tool. Options may repeat."""

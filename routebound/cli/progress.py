@@ -1,5 +1,6 @@
 """Showing progress on standard error."""
 
+import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 from rich.console import Console
 from rich.live import Live
 from rich.spinner import Spinner
+from rich.text import Text
 
 from routebound.cli.summary import number
 
@@ -38,11 +40,37 @@ def showing_progress(quiet: bool) -> Iterator[Callable[["Progress"], None] | Non
             logged = progress.seconds
             console.print(_line(progress), soft_wrap=True)
 
-    if not console.is_terminal:
+    live = Live(spinner, console=console, transient=True, redirect_stdout=False)
+    with _telling_of_roads(console, spinner), live if console.is_terminal else nullcontext():
         yield show
-        return
-    with Live(spinner, console=console, transient=True, redirect_stdout=False):
-        yield show
+
+
+class _Teller(logging.Handler):
+    """Each step gets a line. Its details go to the spinner, or to a line now and then."""
+
+    def __init__(self, console: Console, spinner: Spinner) -> None:
+        super().__init__()
+        self._console, self._spinner, self._told = console, spinner, time.monotonic()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._spinner.update(text=Text(record.getMessage()))
+        is_due = not self._console.is_terminal and time.monotonic() >= self._told + _LOG_SECONDS
+        if record.levelno > logging.DEBUG or is_due:
+            self._told = time.monotonic()
+            self._console.print(Text(record.getMessage()), soft_wrap=True)
+
+
+@contextmanager
+def _telling_of_roads(console: Console, spinner: Spinner) -> Iterator[None]:
+    log, teller = logging.getLogger("routebound.roads"), _Teller(console, spinner)
+    level = log.level
+    log.addHandler(teller)
+    log.setLevel(logging.DEBUG)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
+        log.removeHandler(teller)
 
 
 @contextmanager

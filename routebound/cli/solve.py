@@ -15,7 +15,7 @@ from routebound.cli.progress import showing_progress
 from routebound.cli.signals import hold_signals
 from routebound.cli.summary import summary
 
-_PLOTTED = (".png", ".svg", ".pdf", ".html", ".csv", ".geojson")
+_PLOTTED = (".png", ".svg", ".pdf", ".html", ".xlsx", ".csv", ".gpx", ".geojson")
 _KEEPING_HELP = (
     "--proof FILE writes a proof that verify can check. --checkpoint FILE saves the search, and "
     "resumes it if the file exists. --scheduler ADDRESS spreads it over a Dask cluster."

@@ -111,6 +111,7 @@ class Draft:
             self.account,
             travel_unit=times.unit or "minutes" * timing.in_minutes,
             matrix_unit=self.account.matrix_unit or given_unit * (given_unit in MINUTES_IN),
+            length_unit=self._length_unit(times, given_unit),
             units=tuple((key, unit) for key, (_, unit) in units.items() if key not in given),
         ).adding(*times.remarks, *travel.described(times, timing, instance), *about_lengths)
         if "ids" in self.stated:
@@ -122,6 +123,11 @@ class Draft:
             account=replace(account, doubts=tuple(dict.fromkeys(doubts))),
             clock_times=instance.clock_times or timing.has_clock_windows,
         )
+
+    def _length_unit(self, times: Travel, given_unit: str) -> str:
+        if lengths := self.lengths or times.lengths:
+            return lengths.unit
+        return given_unit * times.has_speed
 
     def _add_lengths(self, times: Travel, stated: dict[str, Any]) -> list[str | Doubt]:
         """State the distances, and say so. Those that came unasked are for kind `routing` alone."""

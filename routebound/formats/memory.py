@@ -8,6 +8,7 @@ import numpy as np
 from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
 from routebound.formats.matrix import in_unit
+from routebound.formats.on_roads import on_roads
 from routebound.formats.stop_table import StopTable
 from routebound.formats.tables.cells import Row, as_ids, as_text, label_positions
 from routebound.formats.tables.options import UNUSED, Options
@@ -29,6 +30,7 @@ def instance_from_points(
     coordinates = rows[:, ::-1] if geographic else rows
     check_points(coordinates, geographic, lambda row: f"points, row {row}")
     draft = Draft.of_points(coordinates, geographic=geographic)
+    draft = on_roads(draft, fields.pop("roads", None), fields.pop("profile", None), speed=speed)
     if not geographic and odds_of_degrees(coordinates) > 1:
         remedy = "give rows of (latitude, longitude) with geographic=True"
         draft = draft.noting(Doubt(f"the points look like degrees, but are in a plane; {remedy}"))
@@ -50,7 +52,7 @@ def instance_from_table(
     """An instance from rows as dicts, a dict of columns, or a data frame.
 
     `matrix` gives travel times in the order of the rows, or is a data frame labelled with their
-    ids. So does `distance_matrix`, for distances.
+    ids. So does `distance_matrix`, for distances. `roads` and `profile` are as for a file.
     `columns` says which column is which, as for a file; an entry that holds numbers is a
     further column instead. Messages count rows from 1.
     """
@@ -66,6 +68,8 @@ def instance_from_table(
     ]
     stops = Table(list(map(as_text, values)), rows, options)
     draft = StopTable(stops, fields.get("depots")).draft()
+    rivals = {"matrix": matrix, "distance_matrix": distance_matrix, "speed": speed}
+    draft = on_roads(draft, fields.pop("roads", None), fields.pop("profile", None), **rivals)
     if matrix is not None:
         draft = draft.with_matrix(_travel(matrix, draft.stated["ids"]), speed)
     if distance_matrix is not None:

@@ -9,6 +9,7 @@ from routebound.formats.draft import Draft
 from routebound.formats.keywords import has_keywords
 from routebound.formats.lines import split_lines
 from routebound.formats.matrix import in_unit, read_matrix
+from routebound.formats.on_roads import on_roads
 from routebound.formats.sources import located
 from routebound.formats.tables.options import Columns, Options
 from routebound.formats.tables.workbook import is_workbook
@@ -16,6 +17,7 @@ from routebound.formats.text import PathLike, decode, naming, parse_json, read_b
 from routebound.formats.tsplib import parse_tsplib
 from routebound.problems.geometry import check_measure
 from routebound.problems.instance import Instance
+from routebound.problems.roads import Profile
 
 
 def read(
@@ -30,6 +32,8 @@ def read(
     matrix_unit: str | None = None,
     distance_matrix: PathLike | None = None,
     school: int | str | None = None,
+    roads: PathLike | None = None,
+    profile: Profile | None = None,
 ) -> Instance:
     """Read an instance in any of the formats of docs/files.md, which explains the keys.
 
@@ -37,11 +41,15 @@ def read(
     names a separate table of travel times, and `distance_matrix` one of distances; either may be
     the name of a sheet of the same workbook. `speed`, per hour, turns distances into minutes.
     `columns` says which column is which, as in `{"demand": "Pupils"}`. `school` picks one school
-    from the files of Park, Tae and Kim.
+    from the files of Park, Tae and Kim. `roads` is an OpenStreetMap extract or the address of an
+    OSRM server, which gives the times and distances for the `profile`.
     """
     check_measure(distances, speed)
     options = Options({} if columns is None else columns, encoding, time_format, matrix_unit)
     draft = _read_draft(path, options) if school is None else park.read_school(path, school)
+    rivals = {"matrix": matrix, "distance_matrix": distance_matrix, "speed": speed}
+    with naming(path):
+        draft = on_roads(draft, roads, profile, **rivals)
     if matrix is not None:
         draft = draft.with_matrix(read_matrix(_beside(path, matrix), draft, options), speed)
     if distance_matrix is not None:

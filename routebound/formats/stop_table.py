@@ -45,6 +45,7 @@ class StopTable:
             "depots": tuple(ids[row] for row in np.flatnonzero(self._marks[0])),
             "allowed_depots": self._allowed_depots(),
             "columns": self._further_columns(),
+            "notes": self._notes(),
             "windows": {ids[row]: own for row, own in self._windows.windows.items()},
             "skills": self._skills(),
             "deliver_to": {} if self._pair_doubt else self._pairs,
@@ -214,6 +215,16 @@ class StopTable:
             for at, values in numbers.items()
             if table.is_unique(at) and table.titles[at].lower() not in PER_NODE
         }
+
+    def _notes(self) -> dict[str, list[str]]:
+        """The columns that stand for no key, but for those of a matrix beside the stops."""
+        table, ids = self.table, set(self._labels)
+        notes: dict[str, list[str]] = {}
+        for at in table.others:
+            title = table.titles[at]
+            if at != self._marks[1] and not (title in ids and at in table.further_numbers):
+                notes[f"{title} (column {at + 1})" if title in notes else title] = table.column(at)
+        return notes
 
     def _account(self, axes: tuple[str, ...]) -> Account:
         table = self.table

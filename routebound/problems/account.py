@@ -42,6 +42,8 @@ class Account:
     matrix_unit: str = ""
     """That in which the travel times were given. It and `encoding` serve for further files."""
     encoding: str = ""
+    length_unit: str = ""
+    """That of the distances, if they are not the travel times, and the source says."""
 
     def adding(self, *entries: str | Doubt) -> "Account":
         """A copy with more lines and doubts."""

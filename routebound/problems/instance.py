@@ -17,6 +17,7 @@ from routebound.problems.account import Account
 from routebound.problems.clock_times import moment, since_midnight
 from routebound.problems.lean import MAX_MATRIX, Lean, compacted
 from routebound.problems.matrices import Matrix
+from routebound.problems.roads import Roads
 from routebound.problems.vehicle import Vehicle, as_skills
 from routebound.problems.windows import Window as Window
 from routebound.problems.windows import as_windows
@@ -115,6 +116,10 @@ class Instance:
     """When a stop's load can leave the depot."""
     objectives: tuple[str, ...] = ()
     """What the file's own set minimises, if that is not the cost alone."""
+    notes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """By title: a text for each node, such as its address, for hand-outs. It is no rule."""
+    roads: Roads | None = None
+    """Where the times came from, if the routes are to be drawn along those roads."""
 
     def __post_init__(self) -> None:
         for name, value in with_clock_times(vars(self)).items():
@@ -148,6 +153,7 @@ class Instance:
         self._check_pairs()
         self._check_arrays()
         self._check_limits()
+        self._check_notes()
 
     @classmethod
     def from_matrix(cls, distances: Any, **fields: Any) -> "Instance":
@@ -314,6 +320,14 @@ class Instance:
             if name.startswith("vehicles") and not value.is_integer():
                 raise InputError(f"{name} is {value:g}; give a whole number")
             self._set(name, int(value) if name.startswith("vehicles") else value)
+
+    def _check_notes(self) -> None:
+        notes = {}
+        for title, own in self.notes.items():
+            if isinstance(own, str) or not isinstance(own, Sized) or len(own) != len(self):
+                raise InputError(f"notes: '{title}' should have a text for each node")
+            notes[str(title)] = tuple("" if cell is None else str(cell) for cell in own)
+        self._set("notes", notes)
 
     def _one_per_node(self, name: str, values: Any, *width: int) -> Floats:
         array = as_numbers(name, values)

@@ -1,9 +1,10 @@
 """A result's routes call by call, as every summary, picture and export shows them."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from routebound.problems.instance import Instance, NodeId
+from routebound.problems.instance import Instance, NodeId, Window
 from routebound.problems.problem import RoutingProblem
 from routebound.solver.result import Result, RouteRecord, Unserved
 
@@ -68,6 +69,17 @@ def depots_of(result: Result) -> list[NodeId]:
     if is_general(result):
         nodes = tuple(sorted({*range(len(problem.instance))} - {*rules.clients.tolist()}))
     return [rules.ids[node] for node in nodes]
+
+
+def windows_of(problem: RoutingProblem, stop: NodeId) -> tuple[Window, ...]:
+    """On the instance's clock. A stop that is always open has none."""
+    at = problem.instance.position(stop)
+    release, deadline = problem.stated("release"), problem.stated("deadline")
+    opens = 0.0 if release is None else release[at]
+    closes = math.inf if deadline is None else deadline[at]
+    stated = (problem.stated("windows") or {}).get(stop, [(opens, closes)])
+    clipped = ((max(a, opens), min(b, closes)) for a, b in stated)
+    return tuple((a, b) for a, b in clipped if a <= b and (a, b) != (0.0, math.inf))
 
 
 def calls(result: Result, route: RouteRecord) -> list[Call]:

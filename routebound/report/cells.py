@@ -6,6 +6,8 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 
+from routebound.formats.tables.cells import inert
+
 _CONTROLS = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -50,6 +52,4 @@ def _marked(sheet: str) -> str:
 
 
 def _inert(value: object) -> str:
-    cell = text(value)
-    is_formula = isinstance(value, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if is_formula else cell
+    return inert(text(value)) if isinstance(value, str) else text(value)

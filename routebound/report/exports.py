@@ -2,161 +2,97 @@
 
 import json
 import math
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
-from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
 from routebound.problems.clock_times import clock_text
-from routebound.problems.instance import Instance, NodeId
-from routebound.problems.problem import RoutingProblem
-from routebound.report.calls import Call, calls, depots_of, instance_of, is_general, left_out
+from routebound.problems.instance import NodeId
+from routebound.report.calls import depots_of, is_general
 from routebound.report.cells import as_csv
+from routebound.report.layout import CREDIT, road_line, wrapped
+from routebound.report.manifest import Manifest, Row
 from routebound.solver.numbers import tidy
-from routebound.solver.result import Result, RouteRecord
+from routebound.solver.result import RouteRecord
 
-_FIRST = ("route", "order", "id", "action", "arrival", "vehicle", "part", "distance", "regret")
-_OWN_TITLES = (*_FIRST, "lat", "lon", "x", "y", "reason", "duration", "on_board")
 _ROUTE_FACTS = {"depot", "stops", "length", "duration", "load"}
 _VEHICLE_FACTS = {"vehicle", "start", "end", "departure", "distance", "loads", "parts", "amounts"}
 _VEHICLE_FACTS |= {"on_board", "breaks"}
 
 
-def routes_csv(result: Result) -> str:
-    instance, rows = _routed(result), list(_sheet(result))
-    names = [*_FIRST, *_loads(result), *_pickups(result), *map(_aboard, _load_names(result))]
-    names += ["duration", *_axes(instance), "reason"]
-    used = [name for name in names if any(row.get(name) is not None for row in rows)]
-    used = [name for name in names if name in (*used, *_FIRST[:5])]
-    return as_csv(used, ([row.get(name) for name in used] for row in rows))
+def routes_csv(manifest: Manifest) -> str:
+    keys = manifest.keys
+    return as_csv(keys, ([_cell(manifest, row, key) for key in keys] for row in manifest.rows))
 
 
-def routes_geojson(result: Result) -> str:
+def routes_geojson(manifest: Manifest) -> str:
     """A line for each route, and a point for each depot and stop, served or not."""
-    instance = _routed(result)
+    result, instance = manifest.result, manifest.problem.instance
     if instance.coordinates is None:
         raise InputError("GeoJSON needs coordinates, and the instance has none; write a .csv")
     points = dict(zip(instance.ids, instance.coordinates.tolist(), strict=True))
     if instance.geographic:
-        points = {node: [_wrapped(lon), lat] for node, (lon, lat) in points.items()}
-    depots = depots_of(result)
-    nodes: dict[NodeId, dict[str, Any]] = {
-        node: {"id": node, "role": "depot" if node in depots else "unvisited"} for node in points
-    }
-    for stop in left_out(result):
-        nodes[stop.id]["reason"] = stop.reason
-    lines, shown = [], _ROUTE_FACTS | (_VEHICLE_FACTS if is_general(result) else set())
-    for number, route in enumerate(result.routes, start=1):
-        made = calls(result, route)
-        line = [points[instance.ids[instance.position(call.id)]] for call in made]
-        line *= 2 if len(line) == 1 else 1  # a LineString has at least two positions
-        parts = _cut_at_the_date_line(line) if instance.geographic else [line]
-        shape, drawn = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
-        lines.append(_feature(shape, drawn, {"route": number, **route.model_dump(include=shown)}))
-        for order, call in enumerate(made):
-            node = nodes[instance.ids[instance.position(call.id)]]
-            if call.action == "stop":
-                visit = {"route": number, "order": order, **_visit(result, route, call)}
-                node |= {} if node["role"] == "stop" else {"role": "stop", **visit}
-                node |= {"parts": [*node.get("parts", ()), visit]} if call.part else {}
-            elif node["role"] == "unvisited":
-                node["role"] = "end"
-    features = lines + [_feature("Point", points[node], facts) for node, facts in nodes.items()]
+        points = {node: [wrapped(lon), lat] for node, (lon, lat) in points.items()}
+    lines = [
+        _line(manifest, route, rows, points)
+        for route, rows in zip(result.routes, manifest.routes, strict=True)
+    ]
+    nodes = [_feature("Point", points[node], facts) for node, facts in _nodes(manifest).items()]
     collection = {"type": "FeatureCollection", "geographic": instance.geographic}
-    return json.dumps(collection | {"features": features}, allow_nan=False) + "\n"
+    collection |= {"attribution": CREDIT} if any(own.shape for own in result.routes) else {}
+    return json.dumps(collection | {"features": lines + nodes}, allow_nan=False) + "\n"
 
 
-def _visit(result: Result, route: RouteRecord, call: Call) -> dict[str, Any]:
-    facts: dict[str, Any] = {"arrival": call.arrival}
-    facts |= {"time": clock_text(call.arrival)} if result.clock_times else {}
-    facts |= {} if call.regret is None else {"regret": call.regret}
-    if is_general(result):
-        loads = {name: tidy(load[call.node]) for name, load in _loads(result).items()}
-        facts |= {"vehicle": route.vehicle, "loads": loads}
-        facts |= {"on_board": call.on_board} if call.on_board else {}
+def _cell(manifest: Manifest, row: Row, key: str) -> object:
+    value = row.get(key)
+    if key == "arrival" and value is not None and manifest.result.clock_times:
+        return clock_text(value)
+    is_measured = key in ("arrival", "regret", "distance") or key.startswith("on_board")
+    return _brief(value) if is_measured and not isinstance(value, str) else value
+
+
+def _line(
+    manifest: Manifest, route: RouteRecord, rows: list[Row], points: dict[NodeId, list[float]]
+) -> dict[str, Any]:
+    instance, on_roads = manifest.problem.instance, road_line(route)
+    straight = [points[instance.ids[instance.position(row["id"])]] for row in rows]
+    line = straight if on_roads is None else on_roads.tolist()
+    line *= 2 if len(line) == 1 else 1  # a LineString has at least two positions
+    parts = _cut_at_the_date_line(line) if instance.geographic else [line]
+    shape, drawn = ("LineString", line) if len(parts) == 1 else ("MultiLineString", parts)
+    shown = _ROUTE_FACTS | (_VEHICLE_FACTS if is_general(manifest.result) else set())
+    shown |= {"distance"} if route.shape else set()
+    return _feature(shape, drawn, {"route": rows[0]["route"], **route.model_dump(include=shown)})
+
+
+def _nodes(manifest: Manifest) -> dict[NodeId, dict[str, Any]]:
+    instance, depots = manifest.problem.instance, set(depots_of(manifest.result))
+    nodes: dict[NodeId, dict[str, Any]] = {}
+    for at, node in enumerate(instance.ids):
+        notes = {own.title: instance.notes[own.title][at] for own in manifest.notes}
+        nodes[node] = {"id": node, "role": "depot" if node in depots else "unvisited"}
+        nodes[node] |= {"notes": notes} if notes else {}
+    for row in manifest.rows:
+        facts = nodes[instance.ids[instance.position(row["id"])]]
+        if row["action"] == "unserved":
+            facts["reason"] = row["reason"]
+        elif row["action"] == "stop":
+            visit = _visit(manifest, row)
+            facts |= {} if facts["role"] == "stop" else {"role": "stop", **visit}
+            facts |= {"parts": [*facts.get("parts", ()), visit]} if row["part"] else {}
+        elif facts["role"] == "unvisited":
+            facts["role"] = "end"
+    return nodes
+
+
+def _visit(manifest: Manifest, row: Row) -> dict[str, Any]:
+    facts = {key: row[key] for key in ("route", "order", "arrival")}
+    facts |= {"time": clock_text(row["arrival"])} if manifest.result.clock_times else {}
+    facts |= {} if row["regret"] is None else {"regret": row["regret"]}
+    if is_general(manifest.result):
+        facts |= {"vehicle": row["vehicle"], "loads": {key: row[key] for key in manifest.loads}}
+        facts |= {"on_board": on_board} if (on_board := manifest.on_board(row)) else {}
     return facts
-
-
-def _loads(result: Result) -> dict[str, Floats]:
-    """Each load by its title, and by node of the rules."""
-    assert isinstance(result.problem, RoutingProblem)
-    rules, demand = result.problem.rules, result.problem.instance.demand
-    if rules.load_names == ("demand",) and not rules.copies:
-        return {} if demand is None else {"demand": demand}
-    titles = (f"load {name}" if name in _OWN_TITLES else name for name in rules.load_names)
-    return dict(zip(titles, (rules.demand, *rules.loads), strict=True))
-
-
-def _load_names(result: Result) -> tuple[str, ...]:
-    assert isinstance(result.problem, RoutingProblem)
-    return result.problem.rules.load_names
-
-
-def _pickups(result: Result) -> dict[str, Floats]:
-    """Negative where a pair's load is dropped."""
-    assert isinstance(result.problem, RoutingProblem)
-    rules = result.problem.rules
-    amounts = rules.collected + rules.relayed * (-1 if rules.inbound else 1)
-    titles = ("pickup" if name == "demand" else f"pickup_{name}" for name in rules.load_names)
-    return {title: own for title, own in zip(titles, amounts, strict=True) if own.any()}
-
-
-def _aboard(load: str) -> str:
-    return "on_board" if load == "demand" else f"on_board_{load}"
-
-
-def _routed(result: Result) -> Instance:
-    instance = instance_of(result)
-    if instance is None or result.objective is None:
-        raise InputError(
-            f"this {result.problem.kind} result ('{result.status}') has no routes to export; "
-            "write a picture or a page"
-        )
-    return instance
-
-
-def _axes(instance: Instance) -> tuple[str, ...]:
-    if instance.coordinates is None:
-        return ()
-    return ("lat", "lon") if instance.geographic else ("x", "y")
-
-
-def _sheet(result: Result) -> Iterator[dict[str, Any]]:
-    instance, loads = _routed(result), _loads(result) | _pickups(result)
-    shown = clock_text if result.clock_times else _brief
-    for number, route in enumerate(result.routes, start=1):
-        made = calls(result, route)
-        driven = _distances(result, route, made) if is_general(result) else None
-        for order, call in enumerate(made):
-            row = call._asdict() | {"route": number, "order": order} | _place(instance, call.id)
-            row |= {"regret": _brief(call.regret), "arrival": shown(call.arrival)}
-            if driven:
-                row |= {"vehicle": route.vehicle, "distance": _brief(driven[order])}
-            if call.action == "stop":
-                row |= {name: tidy(load[call.node]) for name, load in loads.items()}
-            row |= {_aboard(name): _brief(load) for name, load in (call.on_board or {}).items()}
-            yield row
-    for stop in left_out(result):
-        yield stop.model_dump() | {"action": "unserved"} | _place(instance, stop.id)
-
-
-def _place(instance: Instance, node: NodeId) -> dict[str, Any]:
-    if instance.coordinates is None:
-        return {}
-    point = instance.coordinates[instance.position(node), :: -1 if instance.geographic else 1]
-    return dict(zip(_axes(instance), map(tidy, point), strict=True))
-
-
-def _distances(result: Result, route: RouteRecord, made: list[Call]) -> list[float]:
-    """How far the vehicle has come at each call."""
-    assert isinstance(result.problem, RoutingProblem)
-    rules, nodes = result.problem.rules, [call.node for call in made]
-    lengths = rules.lengths_of(rules.fleets[route.fleet])
-    legs = (lengths.T if rules.inbound else lengths)[nodes[:-1], nodes[1:]]
-    return [0.0, *(rules.length_scale * np.cumsum(legs)).tolist()]
 
 
 def _brief(time: float | None) -> float | None:
@@ -164,10 +100,6 @@ def _brief(time: float | None) -> float | None:
     if time is None:
         return None
     return tidy(round(time, 3) if abs(time) >= 1e4 else float(f"{time:.7g}") * (abs(time) > 1e-12))
-
-
-def _wrapped(longitude: float) -> float:
-    return longitude if abs(longitude) <= 180 else round((longitude + 180) % 360 - 180, 12)
 
 
 def _cut_at_the_date_line(line: list[list[float]]) -> list[list[list[float]]]:

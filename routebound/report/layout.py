@@ -1,16 +1,23 @@
-"""Where to draw each node."""
+"""Where to draw each node, route and street."""
 
 import math
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from routebound.base.arrays import Floats
-from routebound.problems.instance import Instance
+from routebound.base.lines import decoded
+from routebound.problems.instance import Instance, NodeId
 from routebound.problems.matrices import Matrix, dense
+from routebound.problems.problem import RoutingProblem
+from routebound.problems.roads import STREET_KINDS
 from routebound.problems.shortest import shortest_from
+from routebound.report.calls import calls
+from routebound.solver.result import Result, RouteRecord
 
+CREDIT = "© OpenStreetMap contributors"
 _LANDMARKS = 40
 
 
@@ -18,6 +25,46 @@ class Layout(NamedTuple):
     points: Floats
     aspect: float = 1.0
     """How much longer a unit is drawn upwards than across."""
+
+
+class Ground:
+    """All that a map of one result shows, in the same coordinates."""
+
+    def __init__(self, result: Result) -> None:
+        assert isinstance(result.problem, RoutingProblem)
+        self._result, self._instance = result, result.problem.instance
+        self.points, self.aspect = layout_of(self._instance)
+        self.is_astride = self._instance.geographic and bool((self.points[:, 0] > 180).any())
+
+    def of(self, nodes: Iterable[NodeId]) -> Floats:
+        return self.points[list(map(self._instance.position, nodes))]
+
+    def line(self, route: RouteRecord) -> Floats:
+        """Along the roads, or else straight from call to call."""
+        if (line := road_line(route)) is None:
+            return self.of(call.id for call in calls(self._result, route))
+        return self._placed(line)
+
+    def streets(self) -> dict[str, list[Floats]]:
+        """By kind, in the order in which to draw them."""
+        lines: dict[str, list[Floats]] = {kind: [] for kind in ("water", *STREET_KINDS[::-1])}
+        for street in self._result.streets:
+            lines[street.kind].append(self._placed(decoded(street.line)))
+        return {kind: own for kind, own in lines.items() if own}
+
+    def _placed(self, line: Floats) -> Floats:
+        return np.column_stack((line[:, 0] % 360, line[:, 1])) if self.is_astride else line
+
+
+def road_line(route: RouteRecord) -> Floats | None:
+    if not route.shape:
+        return None
+    line = np.vstack(list(map(decoded, route.shape)))
+    return line[np.append(True, np.diff(line, axis=0).any(axis=1))]
+
+
+def wrapped(longitude: float) -> float:
+    return longitude if abs(longitude) <= 180 else round((longitude + 180) % 360 - 180, 12)
 
 
 def layout_of(instance: Instance) -> Layout:

@@ -1,7 +1,6 @@
 """Maps of one result: its routes, and the arcs of its fractional solution."""
 
 from collections import Counter
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,20 @@ from routebound.problems.instance import NodeId
 from routebound.problems.problem import RoutingProblem
 from routebound.report.calls import calls, depots_of, is_general, left_out
 from routebound.report.drawing import FAINT, INK, colour, key, label
-from routebound.report.layout import layout_of
+from routebound.report.layout import CREDIT, Ground
+from routebound.report.words import counted
 from routebound.solver.result import Result
 
 _NAMED_UP_TO, _CROWD = 60, 2000
 _WHOLE = 0.999
 _DASHES = ("-", "--", ":", "-.")
 _BACKING = {"facecolor": "white", "alpha": 0.65, "linewidth": 0, "pad": 0.4}
+_STREETS = {
+    "water": ("#b5d5ea", 2.5),
+    "main": ("#ddc7a0", 1.6),
+    "through": ("#cfccc4", 1.2),
+    "street": ("#dcdad5", 0.8),
+}
 _SIDES = (
     ((0, 4), "center", "bottom"),
     ((0, -4), "center", "top"),
@@ -35,13 +41,12 @@ _SIDES = (
 )
 
 
-class _Map:
+class _Map(Ground):
     """The depots and stops of a result, on axes of true proportions."""
 
     def __init__(self, axes: Axes, result: Result) -> None:
-        assert isinstance(result.problem, RoutingProblem)
-        self.instance = instance = result.problem.instance
-        self.points, aspect = layout_of(instance)
+        super().__init__(result)
+        instance = self._instance
         self.dot = float(np.clip(40 / np.sqrt(len(instance)), 1.6, 4.8))
         self._axes, self._depots = axes, depots_of(result)
         if is_crowded(result):
@@ -49,7 +54,7 @@ class _Map:
         if not (is_crowded(result) and result.routes):
             axes.plot(*self.points.T, "o", ms=self.dot, mfc="white", mec=FAINT, mew=0.8, zorder=2)
         axes.plot(*self.of(self._depots).T, "s", ms=8, mfc=INK, mec="white", zorder=5)
-        axes.set_aspect(aspect, adjustable="datalim")
+        axes.set_aspect(self.aspect, adjustable="datalim")
         axes.margins(0.02 if is_crowded(result) else 0.08)
         axes.xaxis.set_major_locator(MaxNLocator(5))
         if instance.coordinates is None:
@@ -57,12 +62,18 @@ class _Map:
         elif instance.geographic:
             axes.set(xlabel="longitude", ylabel="latitude")
 
-    def of(self, nodes: Iterable[NodeId]) -> Floats:
-        return self.points[[self.instance.position(node) for node in nodes]]
+    def draw_streets(self) -> None:
+        for kind, lines in self.streets().items():
+            shade, width = _STREETS.get(kind, ("#e3e1dc", 0.4))
+            streets = LineCollection(lines, colors=shade, linewidths=width, zorder=0)
+            self._axes.add_collection(streets, autolim=False)
+        if self._result.streets or any(route.shape for route in self._result.routes):
+            place: dict[str, Any] = {"ha": "right", "va": "bottom", "bbox": _BACKING, "zorder": 7}
+            self._axes.text(0.995, 0.005, CREDIT, size=6, transform=self._axes.transAxes, **place)
 
     def name_nodes(self) -> None:
-        others = [node for node in self.instance.ids if node not in self._depots]
-        named = self._depots + (others if len(self.instance) <= _NAMED_UP_TO else [])
+        others = [node for node in self._instance.ids if node not in self._depots]
+        named = self._depots + (others if len(self._instance) <= _NAMED_UP_TO else [])
         for node, (x, y) in zip(named[:_NAMED_UP_TO], self.of(named), strict=False):
             name = self._axes.annotate(label(node, 18), (x, y), (0, 4), textcoords="offset points")
             name.set(size=7, color=INK, ha="center", va="bottom", zorder=6, in_layout=False)
@@ -93,17 +104,19 @@ def draw_routes(axes: Axes, result: Result) -> None:
     plane = _Map(axes, result)
     width = 1.6 if len(plane.points) <= 200 else 0.8
     dashes = _dashes(result)
+    plane.draw_streets()
     for position, route in enumerate(result.routes):
         style: dict[str, Any] = {"color": colour(position), "ls": dashes.get(route.vehicle, "-")}
-        if is_crowded(result):
+        if is_crowded(result) and not route.shape:
             line, style["marker"] = plane.of(route.stops), "" if route.stops[1:] else "o"
             axes.plot(*line.T, lw=plane.dot, ms=2 * plane.dot, zorder=3, **style)
             continue
-        line = plane.of(call.id for call in calls(result, route))
+        line = plane.line(route)
         axes.plot(*line.T, lw=width, zorder=1, **style)
         axes.plot(*plane.of(route.stops).T, "o", ms=plane.dot, color=colour(position), zorder=3)
         if len(plane.points) <= 200 and len(line) > 1:
-            _point_the_way(axes, line, colour(position))
+            for part in np.array_split(line, 1 + min(3, len(line) // 20) * bool(route.shape)):
+                _point_the_way(axes, part, colour(position))
     plane.name_nodes()
     entries = [key(label(name, 24), linestyle=dash) for name, dash in dashes.items()]
     made = [call for route in result.routes for call in calls(result, route)]
@@ -117,9 +130,8 @@ def draw_routes(axes: Axes, result: Result) -> None:
     if entries:
         axes.legend(handles=entries, fontsize=8, loc="best" if width > 1 else "upper right")
     count = len(result.routes)
-    title = f"{count:,} route{'s' * (count != 1)}" + ", from first stop to last" * is_crowded(
-        result
-    )
+    is_cut = is_crowded(result) and not any(route.shape for route in result.routes)
+    title = counted(count, "route") + ", from first stop to last" * is_cut
     axes.set_title(title if count else "Stops, with no route")
 
 

@@ -50,23 +50,33 @@ def table(names: Sequence[str], rows: Iterable[Sequence[object]], name: str) -> 
     return tag("div", whole, class_="scroll")
 
 
-def page(title: str, *body: object) -> str:
-    """A whole document. Its policy lets it fetch nothing, and run no script but its own."""
-    style, script = (
-        files(__package__).joinpath(name).read_text(encoding="utf-8")
-        for name in ("page.css", "sort.js")
+def page(title: str, *body: object, assets: Sequence[str] = (), images: str = "") -> str:
+    """A whole document, with further styles, scripts and their licences from this package.
+
+    Its policy lets it run no script but its own, and fetch nothing but pictures from `images`.
+    """
+    style, scripts, licences = (
+        [_asset(name) for name in ("page.css", "sort.js", *assets) if name.endswith(ending)]
+        for ending in (".css", ".js", "LICENSE")
     )
-    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    digests = (base64.b64encode(hashlib.sha256(own.encode()).digest()).decode() for own in scripts)
+    allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src {allowed}"
+    policy += f"; img-src data: {images}" * bool(images)
     head = tag(
         "head",
         Html('<meta charset="utf-8"><meta name="viewport" content="width=device-width">'),
         Html(f'<meta http-equiv="Content-Security-Policy" content="{policy}">'),
         tag("title", title),
-        tag("style", Html(style)),
+        *(Html(f"<!--\n{licence}-->") for licence in licences),
+        tag("style", Html("".join(style))),
     )
-    content = tag("body", tag("h1", title), *body, tag("script", Html(script)))
+    content = tag("body", tag("h1", title), *body, *(tag("script", Html(own)) for own in scripts))
     return f"<!DOCTYPE html>\n{tag('html', head, content, lang='en')}\n"
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
 def _cell(value: object) -> Html:

@@ -12,7 +12,7 @@ from routebound.problems.driving import rides as rides_of
 from routebound.problems.evaluator import drive
 from routebound.problems.instance import Window
 from routebound.problems.problem import RoutingProblem
-from routebound.report.calls import Call, calls, is_general
+from routebound.report.calls import calls, is_general, windows_of
 from routebound.report.drawing import INK, as_clock, colour, key, label
 from routebound.solver.result import Result
 
@@ -98,21 +98,10 @@ def _bars(result: Result, measure: str) -> Iterator[_Bar]:
                 onwards = leaves + route.duration - call.arrival - rules.service[node]
                 figures = 0.0, onwards if rules.inbound else call.arrival - leaves, rides[node]
             elif is_general(result):
-                windows = _windows(problem, call)
+                windows = windows_of(problem, call.id)
                 closes = windows[-1][1] if windows else math.inf
                 yield _Bar(str(call.id), colour(position), leaves, call.arrival, closes, windows)
                 continue
             else:
                 figures = rules.origin, call.arrival, rules.origin + rules.deadline[node]
             yield _Bar(str(call.id), colour(position), *figures)
-
-
-def _windows(problem: RoutingProblem, call: Call) -> tuple[Window, ...]:
-    """On the instance's clock. A stop that is always open has none."""
-    at = problem.instance.position(call.id)
-    release, deadline = problem.stated("release"), problem.stated("deadline")
-    opens = 0.0 if release is None else release[at]
-    closes = math.inf if deadline is None else deadline[at]
-    stated = (problem.stated("windows") or {}).get(call.id, [(opens, closes)])
-    clipped = ((max(a, opens), min(b, closes)) for a, b in stated)
-    return tuple((a, b) for a, b in clipped if a <= b and (a, b) != (0.0, math.inf))

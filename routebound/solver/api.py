@@ -18,6 +18,7 @@ from routebound.solver.config import Config
 from routebound.solver.pipeline import Pipeline
 from routebound.solver.result import Progress, Result
 from routebound.solver.settings import KEEPING, Settings
+from routebound.solver.shapes import with_shapes
 
 Listener = Callable[[Progress], None]
 
@@ -46,6 +47,8 @@ def solve_config(
     clock = Clock(chosen.time_limit)
     with config.plug_ins_importable():
         problem = config.problem()
+        if "roads" in config.tables["problem"]:  # preparing them is no part of the limit
+            clock = Clock(chosen.time_limit)
         for key, own in (("proof", chosen.proof), ("checkpoint", chosen.checkpoint)):
             if own and own.resolve() in config.files():
                 raise InputError(f"{key} {own} would overwrite an input; choose another name")
@@ -108,7 +111,8 @@ def export(
 
 def _result(pipeline: Pipeline) -> Result:
     with closing(pipeline):
-        return _finish(pipeline).result()
+        result = _finish(pipeline).result()
+    return with_shapes(result)
 
 
 def _result_or_refusal(pipeline: Pipeline) -> Result:

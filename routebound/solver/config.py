@@ -18,14 +18,16 @@ from routebound.formats.park import schools_beside
 from routebound.formats.sources import file_and_sheet, located
 from routebound.formats.tables.options import Options
 from routebound.formats.text import PathLike, read_text
+from routebound.problems.instance import Instance
 from routebound.problems.kinds import DEFAULT, KINDS, problem_class
 from routebound.problems.problem import Problem, RoutingProblem
+from routebound.roads.sources import is_address
 from routebound.solver.settings import Settings
 
 Tables = dict[str, dict[str, Any]]
 _READ_KEYS = (
     *("distances", "matrix", "speed", "columns", "encoding", "time_format", "matrix_unit"),
-    *("distance_matrix", "school"),
+    *("distance_matrix", "school", "roads", "profile"),
 )
 _FURTHER_FILES = ("matrix", "distance_matrix", "fleet")
 _SLIPS = {
@@ -91,16 +93,21 @@ class Config:
             return Settings(**keys)
 
     def problem(self) -> Problem:
-        with self._placed("problem"):
-            kind = self.kind()
-            path = self._path(dict(self.tables.get("problem", {})), "instance")
-            keys = self.problem_keys()
-            options = {key: keys.pop(key) for key in _READ_KEYS if key in keys}
+        kind, path, keys = self._stated()
         if not issubclass(kind, RoutingProblem):
             return read_coverage(path)
-        keys["instance"] = read(path, **options)
+        instance = self.instance()
         with self._placed("problem"):
-            return kind(**keys)
+            return kind(instance, **{key: keys[key] for key in keys if key not in _READ_KEYS})
+
+    def instance(self) -> Instance:
+        _, path, keys = self._stated()
+        return read(path, **{key: keys[key] for key in _READ_KEYS if key in keys})
+
+    def _stated(self) -> tuple[type[Problem], Path, dict[str, Any]]:
+        with self._placed("problem"):
+            kind, table = self.kind(), dict(self.tables.get("problem", {}))
+            return kind, self._path(table, "instance"), self.problem_keys()
 
     def problem_keys(self) -> dict[str, Any]:
         """Those besides `kind` and `instance`, with the full path of each file or sheet."""
@@ -117,6 +124,8 @@ class Config:
         for key in keys.keys() & _FURTHER_FILES:
             if key != "fleet" or isinstance(fleet, str | os.PathLike):
                 keys |= source(keys, key)
+        if "roads" in keys and not is_address(keys["roads"]):
+            keys["roads"] = self._path(keys, "roads")
         if isinstance(fleet, list | dict):
             keys["fleet"] = [
                 one | source(one, "matrix")
@@ -129,7 +138,7 @@ class Config:
     def named_files(self) -> Iterator[tuple[str, Path]]:
         """Each data file of `[problem]`, after the key that names it."""
         keys, name = self.problem_keys(), self.tables.get("problem", {}).get("instance")
-        named = [(key, keys.get(key)) for key in _FURTHER_FILES]
+        named = [(key, keys.get(key)) for key in (*_FURTHER_FILES, "roads")]
         if isinstance(name, str | os.PathLike):
             named.insert(0, ("instance", self.folder / name))
             named += [("school", schools_beside(self.folder / name))] * ("school" in keys)

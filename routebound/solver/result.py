@@ -4,7 +4,7 @@ import json
 import os
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import (
     BaseModel,
@@ -17,16 +17,19 @@ from pydantic import (
 
 from routebound.base.errors import InputError
 from routebound.base.files import write_text
+from routebound.base.lines import PATTERN
 from routebound.formats.solution import write_solution
 from routebound.formats.text import read_text
 from routebound.problems.instance import NodeId
 from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import Problem, RoutingProblem
+from routebound.problems.roads import StreetKind
 from routebound.solver.stored import dump_problem, load_problem
 
 FORMAT = 2
 
 Number = int | float
+Line = Annotated[str, Field(pattern=PATTERN)]
 Status = Literal["optimal", "feasible", "bounded", "infeasible", "unknown"]
 StoppedBy = Literal["gap", "goal", "time_limit", "interrupt", "infeasible", "exhausted"]
 
@@ -73,6 +76,20 @@ class RouteRecord(_Record):
     on_board: dict[str, tuple[Number, ...]] | None = None
     """By load: at the departure, and then after each stop."""
     breaks: tuple[BreakRecord, ...] = ()
+    shape: tuple[Line, ...] | None = Field(None, repr=False)
+    """Along the roads, from each of its `places` to the next."""
+
+    @property
+    def places(self) -> tuple[NodeId, ...]:
+        """Its start, its stops and its end."""
+        end = () if (self.end,) == self.stops[-1:] else (self.end,)
+        return tuple(node for node in (self.start, *self.stops, *end) if node is not None)
+
+
+class StreetRecord(NamedTuple):
+    kind: StreetKind
+    name: str
+    line: Line
 
 
 class ObjectiveRecord(_Record):
@@ -157,6 +174,8 @@ class Result(_Record):
     settings: dict[str, Any] = Field(default_factory=dict, repr=False)
     versions: dict[str, str] = Field(default_factory=dict, repr=False)
     trace: tuple[Progress, ...] = Field((), repr=False)
+    streets: tuple[StreetRecord, ...] = Field((), repr=False)
+    """Those around the routes, for maps. © OpenStreetMap contributors, ODbL."""
     problem: Problem = Field(repr=False)
 
     @field_serializer("problem")

@@ -29,6 +29,7 @@ _UNLESS_EMPTY = (
     "default_depot",
     "deliver_to",
     "objectives",
+    "notes",
 )
 """Format 1 has none of these, and an experiment knows a problem by its stored form."""
 
@@ -48,7 +49,7 @@ def question_in(stored: dict[str, Any], by_values: bool = True) -> dict[str, Any
     if "instance" not in stored:
         return stored
     has_fleet = stored["kind"] == "routing" or "fleet" in stored
-    idle = {"account", *(() if has_fleet else _FOR_FLEETS)}
+    idle = {"account", "notes", *(() if has_fleet else _FOR_FLEETS)}
     own = {key: value for key, value in stored["instance"].items() if key not in idle}
     loads = [own.get("demand"), own.get("weight")]  # a table has these under its own titles too
     columns = own.get("columns", {}).items()
@@ -92,6 +93,8 @@ def _dump_instance(instance: Instance) -> dict[str, Any]:
     data["windows"] = [[stop, listed(np.array(own))] for stop, own in instance.windows.items()]
     data["deliver_to"] = list(map(list, instance.deliver_to.items()))
     data["fleet"] = list(map(_dump_vehicle, instance.fleet))
+    data["notes"] = [[title, list(own)] for title, own in instance.notes.items()]
+    del data["roads"]
     data |= {name: data[name] or None for name in _UNLESS_EMPTY}
     data["account"] = _ACCOUNT.dump_python(instance.account, mode="json")
     return {
@@ -114,7 +117,8 @@ def _load_instance(data: dict[str, Any]) -> Instance:
     data["skills"] = dict(data.get("skills", ()))
     data["deliver_to"] = dict(data.get("deliver_to", ()))
     data["windows"] = dict(data.get("windows", ()))
-    return Instance(**data)
+    data["notes"] = dict(data.get("notes", ()))
+    return Instance(**data, roads=None)
 
 
 def _dump_vehicle(vehicle: Vehicle) -> dict[str, Any]:

@@ -91,10 +91,17 @@ def as_ids(texts: Sequence[str]) -> tuple[NodeId, ...]:
     return tuple(map(int, texts)) if all(map(_PLAIN_INTEGER.fullmatch, texts)) else tuple(texts)
 
 
+def inert(text: str) -> str:
+    """For a CSV file: with an apostrophe before what a spreadsheet would take for a formula."""
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if is_formula else text
+
+
 def label_positions(ids: list[str], labels: Sequence[str], side: str) -> list[int]:
     """Where each id stands among the labels of a matrix's rows or columns."""
     positions: dict[str, int] = {}
-    for position, label in enumerate(labels):
+    own = {inert(node): node for node in ids} | {node: node for node in ids}
+    for position, label in enumerate(own.get(label, label) for label in labels):
         if positions.setdefault(label, position) != position:
             raise InputError(
                 f"{side} label {quoted(label)} appears twice; give one row and one column for each "

@@ -69,7 +69,7 @@ def _misreported(result: Result, evaluation: Evaluation) -> Iterator[str]:
     for number, (stated, schedule) in enumerate(pairs, start=1):
         for name, value in route_record(result.problem, schedule):
             is_later = result.format < 2 and getattr(stated, name) is None
-            if not is_later and not _same(value, getattr(stated, name)):
+            if name != "shape" and not is_later and not _same(value, getattr(stated, name)):
                 yield f"route {number}: {name} should be {value}, not {getattr(stated, name)}"
 
 

@@ -1,0 +1,1 @@
+"""Times, distances and shapes along real roads. OSRM does all the routing."""
