@@ -14,6 +14,14 @@ def _checked_steps():
         yield steps
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _own_cache(tmp_path_factory):
+    """No test reads or fills the user's cache of roads."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ROUTEBOUND_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture
 def cvrp_steps(_checked_steps):
     """Those checked steps, with nothing seen yet."""
