@@ -1,12 +1,18 @@
-PYTHON ?= python3
+PYTHON ?= $(shell bash .ci/python)
 BIN := .venv/bin
+DEMO := build/demo
 LOWEST := .venv-lowest
 TESTS ?= -n 2 --dist loadfile
 
 .PHONY: demo test test-lowest lint wheel-check install peers
 
+# On Python 3.11, which has no OSRM, the buses drive along straight lines.
 demo: install
-	$(BIN)/routebound solve configs/school-bus.toml
+	rm -rf $(DEMO)
+	$(BIN)/routebound init $(DEMO) $$($(BIN)/python -c 'import osrm' 2>/dev/null && echo --roads)
+	$(BIN)/routebound solve $(DEMO)/school-bus.toml --output $(DEMO)/plan.json
+	$(BIN)/routebound plot $(DEMO)/plan.json --output $(DEMO)/map.html --output $(DEMO)/plan.xlsx
+	$(BIN)/routebound plot $(DEMO)/plan.json --view drivers --output $(DEMO)/drivers.html
 
 test: install
 	$(BIN)/pytest -q $(TESTS)

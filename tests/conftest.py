@@ -1,5 +1,6 @@
 import pytest
 
+from routebound.roads import town
 from routebound.rounding.cvrp import branchings
 from tests.cvrp_lemmas import CheckedSteps
 
@@ -27,3 +28,18 @@ def cvrp_steps(_checked_steps):
     """Those checked steps, with nothing seen yet."""
     _checked_steps.seen.clear()
     return _checked_steps
+
+
+@pytest.fixture(scope="session")
+def extract(tmp_path_factory):
+    """The invented town."""
+    path = tmp_path_factory.mktemp("town") / "town.osm"
+    path.write_text(town.as_osm(), encoding="utf-8")
+    return path
+
+
+@pytest.fixture
+def empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROUTEBOUND_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    return tmp_path / "cache"

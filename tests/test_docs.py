@@ -18,6 +18,7 @@ from routebound.solver.catalogue import METHODS
 from routebound.solver.config import Config
 from routebound.solver.settings import Settings
 from tests import methods_page
+from tests.on_roads import OSRM
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -33,6 +34,8 @@ def blocks(page, *languages):
     "page", [page for page in PAGES if blocks(page, "python", "console")], ids=lambda p: p.name
 )
 def test_examples_run(page, tmp_path, monkeypatch):
+    if "init --roads" in page.read_text(encoding="utf-8") and not OSRM:
+        pytest.skip("osrm-bindings needs Python 3.12 or later")
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "configs", "configs")
     if "$ routebound init" not in page.read_text(encoding="utf-8"):

@@ -1,9 +1,36 @@
+import shutil
+
 import numpy as np
 import pytest
 
 import routebound
+from routebound.cli.app import run
 from routebound.report.runs import Run, Study
 from routebound.report.study import write_report
+from tests.browser import browsing
+from tests.on_roads import OSRM
+
+
+@pytest.fixture(scope="module")
+def tab(tmp_path_factory):
+    with browsing(tmp_path_factory.mktemp("profile")) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def on_streets(tmp_path_factory):
+    """The delivery starter, with odd notes and a stop left out, as stored and opened again after
+    its files are gone."""
+    if not OSRM:
+        pytest.skip("osrm-bindings needs Python 3.12 or later")
+    folder = tmp_path_factory.mktemp("starter")
+    assert run(["init", str(folder), "--starter", "delivery", "--roads"]) == 0
+    with (folder / "delivery.csv").open("a", encoding="utf-8") as table:
+        table.write('=1+1,52.2440,-0.8930,1,5,,,,,false,<img src=x>,007,"=SUM(A1) & </script>"\n')
+        table.write("Too heavy,52.2300,-0.9000,99,5,,,,10,false,,+44 1632 960999,\n")
+    result = routebound.solve_config(folder / "delivery.toml")
+    shutil.rmtree(folder)
+    return routebound.Result.from_json(result.to_json())
 
 
 @pytest.fixture(scope="session")

@@ -1,15 +1,6 @@
 """The pages, in a real browser."""
 
-import pytest
-
 import routebound
-from tests.browser import browsing
-
-
-@pytest.fixture(scope="module")
-def tab(tmp_path_factory):
-    with browsing(tmp_path_factory.mktemp("profile")) as opened:
-        yield opened
 
 
 def column(tab, table, position):
@@ -20,8 +11,8 @@ def column(tab, table, position):
 def assert_self_contained(tab, path, pictures):
     assert tab.requests() == [path.as_uri()]
     assert tab.complaints() == []
-    assert tab.value("document.scripts.length + document.querySelectorAll('img, b').length") == 1
-    sizes = tab.value("[...document.querySelectorAll('svg')].map(svg => svg.getBBox().height)")
+    assert not tab.value("document.querySelectorAll('img, h1 b, td b, td script').length")
+    sizes = tab.value("[...document.querySelectorAll('svg:not(#map *)')].map(s => s.getBBox().height)")
     assert len(sizes) == pictures
     assert min(sizes) > 100
 
