@@ -59,7 +59,10 @@ def main() -> None:
             harness.verdict(f"a matrix {target} in {most} s", f"{seconds:.1f} s", seconds <= most)
         command(folder, "solve", *job, "--capacity", "120", "--time-limit", "10", "-o", "plan.json")
         command(folder, "plot", "plan.json", "--output", "map.html")
-        size, seconds = (folder / "map.html").stat().st_size / 1e6, seconds_to_open(folder / "map.html")
+        size, seconds = (
+            (folder / "map.html").stat().st_size / 1e6,
+            seconds_to_open(folder / "map.html"),
+        )
         harness.verdict("a map under 5 MB", f"{size:.1f} MB", size < 5)
         harness.verdict("that opens in 2 s", f"{seconds:.2f} s", seconds <= 2)
 

@@ -52,7 +52,10 @@ def osrm_routed(extract, folder, *flags):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     command = [OSRM / "bin" / "osrm-routed", base, "--ip", "127.0.0.1", "--port", str(port), *flags]
-    with (log := folder / "log").open("w") as sink, subprocess.Popen(command, stdout=sink) as server:
+    with (
+        (log := folder / "log").open("w") as sink,
+        subprocess.Popen(command, stdout=sink) as server,
+    ):
         try:
             while "waiting for requests" not in log.read_text():
                 assert server.poll() is None, log.read_text()
@@ -99,7 +102,8 @@ def straight_table(path):
     if "sources" not in query:
         return {"code": "InvalidService"}
     tails, heads = (
-        [points[int(at)] for at in query[side][0].split(";")] for side in ("sources", "destinations")
+        [points[int(at)] for at in query[side][0].split(";")]
+        for side in ("sources", "destinations")
     )
     metres = np.array([[1000 * kilometres([tail, head]) for head in heads] for tail in tails])
     return {

@@ -9,6 +9,9 @@ from contextvars import ContextVar
 
 import numpy as np
 
+_RING = 0.05
+"""Seconds between two looks at the clocks whose flags are lent."""
+
 
 class Clock:
     """A deadline that can also be ended early, from any thread.
@@ -26,6 +29,7 @@ class Clock:
         self._alarms: dict[int, tuple[Clock, np.ndarray]] = {}
         self._lock = threading.Lock()
         self._ringer: threading.Thread | None = None
+        self._wake = threading.Event()
         self._deadline = self.elapsed + seconds
 
     @property
@@ -97,9 +101,18 @@ class Clock:
             with root._lock:
                 del root._alarms[id(flag)]
 
+    def hang_up(self) -> None:
+        """End the thread that sets the flags, unless some are still lent."""
+        with self._lock:
+            ringer = None if self._alarms else self._ringer
+        if ringer:
+            self._wake.set()
+            ringer.join(_RING)
+
     def _ring(self) -> None:
         while True:
-            time.sleep(0.05)
+            self._wake.wait(_RING)
+            self._wake.clear()
             with self._lock:
                 if not self._alarms:
                     self._ringer = None

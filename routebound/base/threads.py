@@ -84,7 +84,9 @@ class Pool(ThreadPoolExecutor):
         return super().submit(lambda: context.run(task, *args, **kwargs))
 
 
-def start(work: Callable[[], None], stop: Callable[[], None], outcome: Future[None]) -> None:
+def start(
+    work: Callable[[], Value], stop: Callable[[], None], outcome: Future[Value]
+) -> threading.Thread:
     """Do `work` on a thread that the caller may leave behind. At exit, `stop` it and wait.
 
     Python ends a daemon thread by unwinding its stack, and inside C++ that aborts the process.
@@ -92,8 +94,7 @@ def start(work: Callable[[], None], stop: Callable[[], None], outcome: Future[No
 
     def run() -> None:
         try:
-            work()
-            outcome.set_result(None)
+            outcome.set_result(work())
         except BaseException as error:
             outcome.set_exception(error)
         finally:
@@ -102,6 +103,7 @@ def start(work: Callable[[], None], stop: Callable[[], None], outcome: Future[No
     thread = threading.Thread(target=run, name="routebound-solve", daemon=True)
     _running[thread] = stop
     thread.start()
+    return thread
 
 
 @atexit.register

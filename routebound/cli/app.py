@@ -8,7 +8,19 @@ import typer
 from typer.core import TyperGroup
 
 from routebound.base.errors import InputError, RouteboundError
-from routebound.cli import bounds, experiment, export, init, matrix, methods, plot, solve, verify
+from routebound.cli import (
+    assess,
+    bounds,
+    experiment,
+    export,
+    init,
+    matrix,
+    methods,
+    plot,
+    schema,
+    solve,
+    verify,
+)
 from routebound.cli.exits import Exit
 
 _ANY_KEY = {"allow_extra_args": True, "ignore_unknown_options": True}
@@ -32,6 +44,7 @@ app = typer.Typer(
 )
 app.command()(init.init)
 app.command(context_settings=_ANY_KEY)(solve.solve)
+app.command(context_settings=_ANY_KEY)(assess.assess)
 app.command(context_settings=_ANY_KEY)(bounds.bounds)
 app.command(context_settings=_ANY_KEY)(export.export)
 app.command(context_settings=_ANY_KEY)(matrix.matrix)
@@ -39,6 +52,7 @@ app.command()(experiment.experiment)
 app.command()(verify.verify)
 app.command()(plot.plot)
 app.command()(methods.methods)
+app.command()(schema.schema)
 
 
 def _show_version(wanted: bool) -> None:

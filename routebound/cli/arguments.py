@@ -32,16 +32,29 @@ _LIST_KEYS = ("depots", "destinations", "ignore", "separators")
 
 def config_from(words: list[str], changes: list[str] | None) -> "Config":
     """`words` are the file and the keys given as options, in any order."""
+    files, options = _split(words)
+    if len(files) != 1:
+        raise InputError(f"give one config or instance file, not {len(files)}")
+    return _config(Path(files[0]), options, changes)
+
+
+def config_and_plan(words: list[str], changes: list[str] | None) -> tuple["Config", Path]:
+    files, options = _split(words)
+    if len(files) != 2:
+        raise InputError(f"give a config or instance file and a plan, not {len(files)} files")
+    return _config(Path(files[0]), options, changes), Path(files[1])
+
+
+def _config(source: Path, options: dict[str, str], changes: list[str] | None) -> "Config":
     from routebound.formats.sources import may_be_a_sheet
     from routebound.roads.sources import is_address
     from routebound.solver.config import Config, parse_value, table_of
 
-    files, options = _split(words)
-    if len(files) != 1:
-        raise InputError(f"give one config or instance file, not {len(files)}")
-    source, keys = Path(files[0]), {}
+    keys = {}
     for key, text in options.items():
         value = str(Path(text).absolute()) if key in _PATH_KEYS else parse_value(text)
+        if key == "start" and text.startswith("[["):
+            value = parse_value(text)
         if key in _TABLE_KEYS and not isinstance(value, list | dict):
             value = text if may_be_a_sheet(text, Path()) else str(Path(text).absolute())
         if key == "minimize" and "," in text and not isinstance(value, list):

@@ -14,10 +14,11 @@ from routebound.experiments.design import Cell, Design
 from routebound.experiments.generators import Generator
 from routebound.experiments.jobs import Job
 from routebound.experiments.known import KnownValues
-from routebound.formats.solution import read_solution
+from routebound.formats.solution import as_routing
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.report.runs import Run
 from routebound.solver.choice import choose
+from routebound.solver.given import start_given
 from routebound.solver.settings import KEEPING, Settings
 from routebound.solver.stored import dump_problem, question_in
 
@@ -87,7 +88,8 @@ class Planner:
         if "threads" not in settings.model_fields_set:
             keys["threads"] = 1  # runs go side by side instead
         if isinstance(settings.start, Path):
-            keys["start"] = read_solution(settings.start, posed.problem)
+            start = start_given(as_routing(posed.problem), settings.start)
+            keys["start"] = start if start.is_repaired else start.plan
         modules = _plug_in_sources(self._design.config.folder, settings)
         self.modules |= modules
         key = _digest(repr((posed.digest, keys, modules, self._version)).encode())

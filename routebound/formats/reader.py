@@ -4,7 +4,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from routebound.base.errors import InputError
-from routebound.formats import chao, cordeau, golden, osrm, park, requests, road, solomon, stops
+from routebound.formats import (
+    chao,
+    cordeau,
+    golden,
+    osrm,
+    park,
+    requests,
+    road,
+    solomon,
+    stops,
+    vroom,
+)
 from routebound.formats.draft import Draft
 from routebound.formats.keywords import has_keywords
 from routebound.formats.lines import split_lines
@@ -47,6 +58,12 @@ def read(
     check_measure(distances, speed)
     options = Options({} if columns is None else columns, encoding, time_format, matrix_unit)
     draft = _read_draft(path, options) if school is None else park.read_school(path, school)
+    if isinstance(draft, vroom.Request):
+        keys = matrix, speed, matrix_unit, distance_matrix, profile
+        with naming(path):
+            if distances != "file" or any(own is not None for own in keys):
+                raise InputError("a request of VROOM states its own travel; give no key but roads")
+            return vroom.instance_of(draft, roads, Path(path).name)
     rivals = {"matrix": matrix, "distance_matrix": distance_matrix, "speed": speed}
     with naming(path):
         draft = on_roads(draft, roads, profile, **rivals)
@@ -68,14 +85,17 @@ def _beside(path: PathLike, name: PathLike) -> PathLike:
     return located(name, Path(), path) if isinstance(name, str) else name
 
 
-def _read_draft(path: PathLike, options: Options) -> Draft:
+def _read_draft(path: PathLike, options: Options) -> Draft | vroom.Request:
     data = read_bytes(path)
     with naming(path):
         if is_workbook(data):
             draft = stops.parse_workbook(data, options)
         else:
             text, guessed = decode(data, options.encoding, is_data=True)
-            draft = _parse(text, Path(path).suffix.lower(), options)
+            parsed = _parse(text, Path(path).suffix.lower(), options)
+            if isinstance(parsed, vroom.Request):
+                return parsed
+            draft = parsed
             if guessed:
                 draft = draft.noting(f"Text: taken to be Western Windows, as in {guessed!r}.")
         if (options.columns or options.time_format) and not draft.has_columns:
@@ -84,12 +104,13 @@ def _read_draft(path: PathLike, options: Options) -> Draft:
         return draft
 
 
-def _parse(text: str, suffix: str, options: Options) -> Draft:
+def _parse(text: str, suffix: str, options: Options) -> Draft | vroom.Request:
     lines = [] if stops.begins_with_header(text) else split_lines(text)
     if not lines:
         return stops.parse_stops(text, options)
     if lines[0].text.startswith("{") or suffix == ".json":
-        document = parse_json(text)
+        if vroom.is_request(document := parse_json(text)):
+            return vroom.Request.of(document)
         return (osrm.table_alone if osrm.is_table(document) else road.parse_loggibud)(document)
     if has_keywords(lines):
         return parse_tsplib(lines)

@@ -13,10 +13,10 @@ from routebound.formats.lines import Line, check_count, split_lines
 from routebound.formats.tables.cells import quoted
 from routebound.formats.text import PathLike, naming, read_text
 from routebound.formats.tsplib import parse_tour
-from routebound.problems.evaluator import drive, route_cost, route_faults
-from routebound.problems.plan import Plan, Route
+from routebound.problems.plan import Plan
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.rules import Rules
+from routebound.problems.staffing import Unstaffed, staffed
 
 _ROUTE = re.compile(r"route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)
 _TYPES = re.compile(r"types\b\s*:?(.*)", re.IGNORECASE)
@@ -37,7 +37,7 @@ def read_solution(path: PathLike, problem: Problem) -> Plan:
     Routes that name no depot or vehicle get the cheapest that the rules and the fleet limits allow.
     The plan may still be infeasible: that is for `problem.evaluate` to say.
     """
-    routing = _routing(problem)
+    routing = as_routing(problem)
     lines = split_lines(read_text(path))
     with naming(path):
         if has_keywords(lines):
@@ -46,12 +46,12 @@ def read_solution(path: PathLike, problem: Problem) -> Plan:
             trips = [_cordeau_trip(line, routing) for line in lines[1:]]
         else:
             trips = _by_number(_listed_trips(lines, routing.rules), routing)
-    return Plan(_assign_fleets(routing.rules, [trip for trip in trips if trip.stops]))
+    return Plan(staffed(routing.rules, [_unstaffed(routing.rules, t) for t in trips if t.stops]))
 
 
 def write_solution(path: PathLike, problem: Problem, plan: Plan) -> None:
     """Write a `.sol` file. Lines `Depots` and `Types` give each route's, if there is a choice."""
-    rules = _routing(problem).rules
+    rules = as_routing(problem).rules
     evaluation = problem.evaluate(plan)
     if len(evaluation.schedules) != len(plan.routes):
         raise InputError(f"cannot write {path}: {evaluation.faults[0]}; give this problem's plan")
@@ -68,7 +68,7 @@ def write_solution(path: PathLike, problem: Problem, plan: Plan) -> None:
     write_text(Path(path), "\n".join(lines) + "\n")
 
 
-def _routing(problem: Problem) -> RoutingProblem:
+def as_routing(problem: Problem) -> RoutingProblem:
     if not isinstance(problem, RoutingProblem):
         raise InputError(f"kind '{problem.kind}' has no routes, so no .sol file; use a JSON result")
     return problem
@@ -164,33 +164,7 @@ def _cordeau_trip(line: Line, problem: RoutingProblem) -> _Trip:
     return _Trip(depots[depot - 1], tuple(stops))
 
 
-def _assign_fleets(rules: Rules, trips: list[_Trip]) -> tuple[Route, ...]:
-    """Match trips to vehicles with the fewest broken rules, and then at least cost."""
-    if len(rules.fleets) == 1 or not trips:
-        return tuple(Route(0, trip.stops) for trip in trips)
-    if all(trip.fleet is not None for trip in trips):
-        return tuple(Route(trip.fleet or 0, trip.stops) for trip in trips)
-    from scipy.optimize import linear_sum_assignment
-
-    costs, faults = np.array([_ratings(rules, trip) for trip in trips]).transpose(2, 0, 1)
-    costs = np.nan_to_num(costs, posinf=0.0)
-    penalty = 1.0 + 2 * np.abs(costs).max(axis=1).sum()
-    # Each fleet offers a vehicle for every trip. Those past its limit break one more rule.
-    fleet_of, rank = np.divmod(np.arange(len(rules.fleets) * len(trips)), len(trips))
-    limits = np.array([np.inf if f.vehicles is None else f.vehicles for f in rules.fleets])
-    offers = costs[:, fleet_of] + penalty * (faults[:, fleet_of] + (rank >= limits[fleet_of]))
-    fleets = fleet_of[linear_sum_assignment(offers)[1]].tolist()
-    return tuple(Route(fleet, trip.stops) for fleet, trip in zip(fleets, trips, strict=True))
-
-
-def _ratings(rules: Rules, trip: _Trip) -> list[tuple[float, float]]:
-    """By fleet: the trip's cost, and whether it breaks a rule; infinity at the wrong depot."""
-    ratings = []
-    for position, fleet in enumerate(rules.fleets):
-        schedule = drive(rules, Route(position, trip.stops))
-        broken = float(any(route_faults(rules, schedule)))
-        is_home = trip.depot in (None, fleet.depot)
-        # Where routes are merely counted, length tells the depots apart.
-        cost = schedule.length if rules.costs.per_route else route_cost(rules, schedule)
-        ratings.append((cost, broken if is_home else np.inf))
-    return ratings
+def _unstaffed(rules: Rules, trip: _Trip) -> Unstaffed:
+    fleets = [at for at, fleet in enumerate(rules.fleets) if trip.depot in (None, fleet.depot)]
+    stops = rules.as_stated(trip.stops[:: -1 if rules.inbound else 1])
+    return Unstaffed(stops, fleets if trip.fleet is None else [trip.fleet])

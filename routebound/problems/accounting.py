@@ -42,9 +42,9 @@ def doubts(keys: RoutingKeys, rules: Rules) -> tuple[Doubt, ...]:
 def reading(keys: RoutingKeys, rules: Rules) -> Iterator[str]:
     """What was read, in sentences."""
     account, weights = keys.instance.account, _weights(keys, rules)
-    stops = len(rules.clients) - len(rules.copies)
+    stops = len(rules.clients) - len(rules.split_stops)
     ends = [fleet.end for fleet in rules.fleets if keys.fleet and fleet.end is not None]
-    places = dict.fromkeys([*rules.depots, *ends, *rules.stations])
+    places = dict.fromkeys([*rules.depots, *ends, *map(rules.stop_of, rules.stations)])
     depots = [rules.ids[at] for at in places if at != rules.nowhere]
     reason = (
         ""
@@ -56,6 +56,8 @@ def reading(keys: RoutingKeys, rules: Rules) -> Iterator[str]:
     yield from account.lines
     if rules.pairs:
         yield f"Pairs: {len(rules.pairs)}, each served in order by one vehicle."
+    if locked := sum(node not in rules.stations for chain in rules.locks for node in chain):
+        yield f"Locked: the first {locked} stop{'s' * (locked > 1)} of {len(rules.locks)} of the routes."
     if (loads := _loads(rules)) not in ([], ["demand"]):
         yield f"Loads: {listed(loads)}."
     for title in account.left_out:
@@ -225,7 +227,7 @@ def _about_loads(keys: RoutingKeys, rules: Rules, others: list[int]) -> Iterator
 
 
 def _about_split_stops(rules: Rules) -> Iterator[Doubt]:
-    for stop in dict.fromkeys(rules.copies):
+    for stop in dict.fromkeys(rules.split_stops):
         loads = np.sum([rules.demand, *rules.loads], axis=0)[rules.parts_of(stop)]
         amounts = listed(f"{load:g}" for load in loads)
         yield Doubt(

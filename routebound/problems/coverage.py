@@ -3,12 +3,13 @@
 import unicodedata
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 
 from routebound.base.arrays import Floats, is_whole
 from routebound.base.errors import InputError
+from routebound.problems.arguments import CoverageKeys
 from routebound.problems.plan import Evaluation, Plan
 from routebound.problems.problem import Problem
 
@@ -31,11 +32,9 @@ class Coverage(Problem):
     weights: dict[str, float] = {}  # noqa: RUF012 - pydantic copies it
     """An item that is not listed weighs 1."""
 
-    def __init__(self, **keys: Any) -> None:
-        for key, check in (("groups", _checked_groups), ("weights", _checked_weights)):
-            if key in keys:
-                keys[key] = check(keys[key])
-        super().__init__(**keys)
+    def __init__(self, **keys: Unpack[CoverageKeys]) -> None:
+        checks = {"groups": _checked_groups, "weights": _checked_weights}
+        super().__init__(**{k: checks[k](own) if k in checks else own for k, own in keys.items()})
 
     @cached_property
     def items(self) -> dict[str, int]:

@@ -1,9 +1,11 @@
 """Kind `distance`: distance-constrained vehicle routing."""
 
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, Unpack
 
 from routebound.base.errors import InputError
+from routebound.problems.arguments import SharedKeys
+from routebound.problems.instance import Instance
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Costs, Rules
 
@@ -16,6 +18,9 @@ class DistanceRouting(RoutingProblem):
     papers_keys: ClassVar[tuple[str, ...]] = ("max_length", "closed")
 
     closed: bool = False
+
+    def __init__(self, instance: Instance, **keys: Unpack[SharedKeys]) -> None:
+        super().__init__(instance, **keys)
 
     def _state_rules(self) -> Rules:
         if self.limit("max_length") is None and self.fleet is None:

@@ -109,7 +109,7 @@ def route_faults(rules: Rules, schedule: Schedule) -> Iterator[str]:
     """The rules that one route breaks by itself."""
     fleet = rules.fleets[schedule.route.fleet]
     if math.isinf(schedule.length + schedule.distance):
-        yield "it uses an arc that does not exist"
+        yield _broken_lock(rules, schedule.route) or "it uses an arc that does not exist"
         return
     yield from _stop_faults(rules, fleet, schedule)
     yield from _pair_faults(rules, fleet, schedule) if rules.pairs else ()
@@ -137,6 +137,15 @@ def vehicle_text(rules: Rules, fleet: Fleet) -> str:
     if fleet.name:
         return f"vehicle '{fleet.name}'"
     return f"a vehicle from depot {rules.ids[fleet.depot]}"
+
+
+def _broken_lock(rules: Rules, route: Route) -> str | None:
+    driven = route.stops[:: -1 if rules.inbound else 1]
+    for chain in rules.locks:
+        if driven[: len(chain)] != chain and not set(chain).isdisjoint(driven):
+            names = ", ".join(str(rules.ids[node]) for node in chain)
+            return f"it has a locked stop, and does not begin with {names}"
+    return None
 
 
 def _stop_faults(rules: Rules, fleet: Fleet, schedule: Schedule) -> Iterator[str]:

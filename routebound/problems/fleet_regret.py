@@ -4,14 +4,16 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Unpack
 
 import numpy as np
 
 from routebound.base.arrays import Floats, adds_exactly, typical
 from routebound.base.errors import InputError
 from routebound.base.tolerances import LAST_DIGITS, ROUND_OFF, WHOLE_SLACK, loosened, tightened
+from routebound.problems.arguments import FleetRegretKeys
 from routebound.problems.destinations import WithDestinations
+from routebound.problems.instance import Instance
 from routebound.problems.matrices import decimals
 from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.problem import RoutingProblem
@@ -35,6 +37,9 @@ class FleetRegret(WithDestinations):
     minimize: Literal["max", "sum", "max_factor", "sum_factor"] = "max"
     weights: str | None = None
     """For "sum_factor": "unit", "demand" or a column. Default: the `weight` column, else 1."""
+
+    def __init__(self, instance: Instance, **keys: Unpack[FleetRegretKeys]) -> None:
+        super().__init__(instance, **keys)
 
     @property
     def unit(self) -> str:  # type: ignore[override]

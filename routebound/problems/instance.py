@@ -144,10 +144,7 @@ class Instance:
         self._set("unsupported", tuple(self.unsupported))
         self._set("in_fleet", tuple(self.in_fleet))
         self._set("fleet", tuple(Vehicle(**v) if isinstance(v, Mapping) else v for v in self.fleet))
-        if any(vehicle.matrix is not None for vehicle in self.fleet):
-            raise InputError(
-                "an instance's vehicles have no matrix; give them as a problem's fleet"
-            )
+        self._set("fleet", tuple(map(self._with_checked_matrix, self.fleet)))
         self._set("objectives", tuple(self.objectives))
         self._check_lists()
         self._check_pairs()
@@ -246,6 +243,18 @@ class Instance:
                 f"the distance from {self.ids[tail]} to {self.ids[head]} is "
                 f"{distances[tail, head]:g}; give a number of at least 0"
             )
+
+    def _with_checked_matrix(self, vehicle: Vehicle) -> Vehicle:
+        if vehicle.matrix is None:
+            return vehicle
+        is_array = isinstance(vehicle.matrix, np.ndarray)
+        if not is_array or vehicle.matrix.shape != self.matrix.shape:
+            raise InputError(
+                "an instance's vehicles have no matrix, or an array by node; give them as a "
+                "problem's fleet"
+            )
+        self._check_distances(matrix := _own_matrix(vehicle.matrix))
+        return vehicle.replace(matrix=matrix)
 
     def _check_lists(self) -> None:
         skills = {

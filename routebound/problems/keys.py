@@ -14,6 +14,7 @@ from routebound.base.arrays import Floats, frozen
 from routebound.base.checked import Checked
 from routebound.base.errors import InputError
 from routebound.problems.instance import Instance, NodeId
+from routebound.problems.listed import ListedRoute, listed_routes
 from routebound.problems.minutes import in_minutes, minutes_per_unit
 from routebound.problems.vehicle import Vehicle
 
@@ -50,31 +51,32 @@ Capacity = NonNegativeFloat | tuple[NonNegativeFloat, ...] | dict[str, NonNegati
 
 
 class RoutingKeys(Checked):
-    """docs/routing.md explains each."""
+    """`problems.arguments` and docs/routing.md explain each."""
 
     kind: ClassVar[str]
 
     instance: Instance
     depots: tuple[NodeId, ...] | None = Field(None, min_length=1)
-    """Every other node is a client, unless a vehicle starts or ends there."""
     capacity: Capacity | Literal["file", "none"] = "file"
-    """A list gives each vehicle at a depot its own. A table is by load column."""
     demands: Literal["file", "unit"] = "file"
     ignore: tuple[str, ...] = ()
-    """Constraints of the file to leave out, by name."""
     fleet: tuple[Vehicle, ...] | None = Field(None, min_length=1)
     vehicles: PositiveInt | Literal["file", "none"] = "file"
-    """At most this many, from any depot."""
     vehicles_per_depot: PositiveInt | Literal["file", "none"] = "file"
     max_length: NonNegativeFloat | Literal["file", "none"] = "file"
-    """The longest that a route may take, service and waiting included."""
     closed: bool | None = None
     direction: Literal["outbound", "inbound"] = "outbound"
     max_ride: NonNegativeFloat | None = None
     max_regret: NonNegativeFloat | None = None
     split: bool = False
+    locked: tuple[ListedRoute, ...] = ()
 
     def __init__(self, instance: Instance, **keys: Any) -> None:
+        if "locked" in keys:
+            try:
+                keys["locked"] = listed_routes(keys["locked"])
+            except InputError as error:
+                raise InputError(f"locked: {error}") from None
         if isinstance(instance, Instance):
             if keys.get("fleet") is not None:
                 instance, keys["fleet"] = _with_fleet(instance, keys["fleet"])

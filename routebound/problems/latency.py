@@ -3,11 +3,13 @@
 import math
 from dataclasses import replace
 from itertools import combinations
-from typing import ClassVar
+from typing import ClassVar, Unpack
 
 import numpy as np
 
 from routebound.base.errors import InputError
+from routebound.problems.arguments import LatencyKeys
+from routebound.problems.instance import Instance
 from routebound.problems.objectives import latency
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules, Station
@@ -33,6 +35,9 @@ class LatencyRouting(RoutingProblem):
     """"unit", "demand" or a column. Default: the `weight` column if there is one, else 1."""
     reload: bool = False
     count_return: bool = False
+
+    def __init__(self, instance: Instance, **keys: Unpack[LatencyKeys]) -> None:
+        super().__init__(instance, **keys)
 
     def obstacle(self) -> str | None:
         return super().obstacle() or self._too_many_depots_needed()

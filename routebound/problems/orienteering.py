@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Unpack
 
 import numpy as np
 from pydantic import NonNegativeFloat
 
 from routebound.base.errors import InputError
 from routebound.base.tolerances import loosened
-from routebound.problems.instance import NodeId
+from routebound.problems.arguments import OrienteeringKeys
+from routebound.problems.instance import Instance, NodeId
 from routebound.problems.obstacles import time_bounds
 from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.problem import RoutingProblem
@@ -41,6 +42,9 @@ class Orienteering(RoutingProblem):
     end: NodeId | None = None
     max_average_regret: NonNegativeFloat | None = None
     """A limit on the mean regret of the clients on the one route."""
+
+    def __init__(self, instance: Instance, **keys: Unpack[OrienteeringKeys]) -> None:
+        super().__init__(instance, **keys)
 
     @property
     def fits_rules(self) -> bool:

@@ -16,6 +16,7 @@ from routebound.problems import accounting, objectives
 from routebound.problems.evaluator import evaluate, value_of
 from routebound.problems.instance import Instance
 from routebound.problems.keys import RoutingKeys
+from routebound.problems.locks import with_locks
 from routebound.problems.obstacles import find_obstacle, least_worst
 from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.roster import Shape
@@ -92,7 +93,8 @@ class RoutingProblem(RoutingKeys, Problem):
     @cached_property
     def rules(self) -> Rules:
         rules = self._state_rules()
-        return with_split_stops(rules) if self.split else rules
+        rules = with_split_stops(rules) if self.split else rules
+        return with_locks(rules, self.instance, self.locked) if self.locked else rules
 
     @cached_property
     def is_textbook(self) -> bool:

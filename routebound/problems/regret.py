@@ -1,11 +1,13 @@
 """Kind `regret`: the school-bus problem."""
 
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, Unpack
 
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
+from routebound.problems.arguments import RegretKeys
 from routebound.problems.destinations import WithDestinations
+from routebound.problems.instance import Instance
 from routebound.problems.plan import Route
 from routebound.problems.rules import Costs, Rules
 from routebound.problems.stating import check_direct_times
@@ -24,6 +26,9 @@ class RegretRouting(WithDestinations):
 
     max_regret_factor: float | None = None
     """A limit on each stop's arrival time divided by its direct time."""
+
+    def __init__(self, instance: Instance, **keys: Unpack[RegretKeys]) -> None:
+        super().__init__(instance, **keys)
 
     def direct_of(self, route: Route) -> Floats:
         return self.rules.direct

@@ -1,5 +1,6 @@
 """Rules for other nodes than their own: some of them, or copies."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
@@ -23,6 +24,23 @@ def at_nodes(holder: Part, nodes: Ints, known: dict[int, Any] | None = None) -> 
                 known[id(array)] = among(array, nodes)
             changes[own.name] = known[id(array)] if len(array.shape) > 1 else array[nodes]
     return replace(holder, **changes)  # type: ignore[type-var]
+
+
+def with_copies(rules: Rules, originals: Sequence[int]) -> Rules:
+    """With a further node for each of these. It is no client yet, and no place to reload."""
+    nodes, known = np.append(np.arange(len(rules.ids)), originals), dict[int, Any]()
+    return replace(
+        at_nodes(replace(rules, clients=np.arange(len(rules.ids))), nodes, known),
+        ids=tuple(rules.ids[node] for node in nodes),
+        clients=rules.clients,
+        fleets=tuple(at_nodes(fleet, nodes, known) for fleet in rules.fleets),
+        costs=at_nodes(rules.costs, nodes),
+        then=tuple(at_nodes(costs, nodes) for costs in rules.then),
+        loads=tuple(load[nodes] for load in rules.loads),
+        pickups=tuple(load[nodes] for load in rules.pickups),
+        windows={at: rules.windows[node] for at, node in enumerate(nodes) if node in rules.windows},
+        copies=(*rules.copies, *originals),
+    )
 
 
 def places_of(rules: Rules) -> list[int]:
@@ -68,4 +86,5 @@ def restricted(rules: Rules, nodes: Ints) -> Rules:
         stations=kept(rules.stations),
         nowhere=numbers.get(rules.nowhere),
         copies=(),
+        locks=(),
     )

@@ -1,13 +1,14 @@
 """Kind `routing`: any rule with any objective, on a mixed fleet."""
 
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 from pydantic import field_validator
 
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError, suggest
+from routebound.problems.arguments import GeneralKeys
 from routebound.problems.instance import Instance
 from routebound.problems.objectives import OBJECTIVES, Objective, costs_of
 from routebound.problems.plan import Route
@@ -34,9 +35,9 @@ class Routing(RoutingProblem):
     weights: str | None = None
     """For "latency": "unit", "demand" or a column. Default: the `weight` column, else 1."""
 
-    def __init__(self, instance: Instance, **keys: Any) -> None:
+    def __init__(self, instance: Instance, **keys: Unpack[GeneralKeys]) -> None:
         own = instance.objectives if isinstance(instance, Instance) else ()
-        super().__init__(instance, **({"minimize": own} if own else {}) | keys)
+        super().__init__(instance, **({"minimize": own} if own else {}) | dict(keys))
 
     @property
     def unit(self) -> str:  # type: ignore[override]

@@ -4,9 +4,10 @@ Nodes are positions here, not ids, and every array is by node.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -72,6 +73,8 @@ class Fleet:
     reloads: tuple[int, ...] = ()
     """Where they may reload, between two stops."""
     breaks: tuple[Pause, ...] = ()
+    direct: Floats | None = None
+    """What `Rules.direct_of` gave before locks took arcs away."""
 
 
 class Tariff(NamedTuple):
@@ -169,7 +172,8 @@ class Rules:
     nowhere: int | None = None
     """The depot of routes that begin at their first stop. It is no node of the instance."""
     copies: tuple[int, ...] = ()
-    """For the last nodes, which are further parts of split stops: those stops."""
+    """For the last nodes, which are further parts of split stops or stand for a place to reload:
+    the instance's nodes."""
     pickups: tuple[Floats, ...] = ()
     """One for `demand` and for each of `loads`, or none."""
     pairs: Mapping[int, int] = field(default_factory=dict)
@@ -178,6 +182,10 @@ class Rules:
     """For each node at which some fleet reloads. The arrays' times are not those of a reload."""
     ready: Floats | None = None
     """The trip that serves a client sets out no sooner."""
+    locks: tuple[tuple[int, ...], ...] = ()
+    """How some routes begin, in driving order. The matrices already allow nothing else."""
+    stated_direct: Floats | None = None
+    """What `direct` was before that."""
 
     @property
     def travel(self) -> Floats:
@@ -233,15 +241,35 @@ class Rules:
 
     def direct_of(self, fleet: Fleet) -> Floats:
         """What a regret is measured against. Both stops of a pair have the time between them."""
+        if fleet.direct is not None:
+            return fleet.direct
         travel, firsts, seconds = self.travel_of(fleet), [*self.pairs], [*self.pairs.values()]
         direct = travel[fleet.depot].copy()
         direct[firsts] = direct[seconds] = travel[firsts, seconds]
         return direct
 
+    def ends_of(self, fleet: Fleet) -> tuple[int | None, int | None]:
+        """Its start and its end, as they are driven."""
+        return (fleet.end, fleet.depot) if self.inbound else (fleet.depot, fleet.end)
+
+    def as_driven(self, nodes: Sequence[int]) -> tuple[int, ...]:
+        """A route's nodes in driving order, with each reload at the copy that stands for it."""
+        driven = list(nodes)
+        if self.locks and self.stations:
+            shared = {self.stop_of(node): node for node in reversed(self.stations)}
+            own = {(a, self.stop_of(b)): b for chain in self.locks for a, b in pairwise(chain)}
+            for at, arc in enumerate(pairwise((-1, *nodes))):
+                driven[at] = own.get(arc, shared.get(arc[1], arc[1]))
+        return tuple(driven)
+
+    def as_stated(self, nodes: Sequence[int]) -> tuple[int, ...]:
+        """The same, in the order in which the rules run them."""
+        return self.as_driven(nodes)[:: -1 if self.inbound else 1]
+
     def parts_of(self, stop: int) -> list[int]:
         """The nodes that stand for one of the instance's: several, if it is split."""
         first = len(self.ids) - len(self.copies)
-        return [stop, *(first + at for at, own in enumerate(self.copies) if own == stop)]
+        return [stop, *(first + at for at, own in enumerate(self.split_stops) if own == stop)]
 
     def stop_of(self, node: int) -> int:
         """The instance's node for which one of these stands."""
@@ -249,7 +277,13 @@ class Rules:
         return node if node < first else self.copies[node - first]
 
     def part_of(self, node: int) -> int:
-        return self.parts_of(self.stop_of(node)).index(node)
+        return 0 if node in self.stations else self.parts_of(self.stop_of(node)).index(node)
+
+    @cached_property
+    def split_stops(self) -> tuple[int, ...]:
+        """The first of `copies`, which are no places to reload."""
+        numbered = enumerate(self.copies, start=len(self.ids) - len(self.copies))
+        return tuple(stop for node, stop in numbered if node not in self.stations)
 
     @cached_property
     def depots(self) -> tuple[int, ...]:
@@ -258,6 +292,8 @@ class Rules:
     @cached_property
     def direct(self) -> Floats:
         """The matrix's time from the nearest depot."""
+        if self.stated_direct is not None:
+            return self.stated_direct
         return self.matrix[list(self.depots)].min(axis=0)
 
     @cached_property

@@ -48,11 +48,7 @@ class Scoreboard:
 
     @property
     def gap(self) -> float | None:
-        """How far the bound is from the plan, as a share of the larger of the two."""
-        cost, bound = self.cost, self.bound
-        if math.isinf(cost) or math.isinf(bound):
-            return None
-        return (cost - bound) / max(abs(cost), abs(bound)) if bound < cost else 0.0
+        return gap_between(self.cost, self.bound)
 
     def copy(self) -> "Scoreboard":
         """The state at one moment, which other threads no longer change."""
@@ -93,6 +89,13 @@ class Scoreboard:
         self.plan, self.cost = plan, cost
         self.bound = cost if bound >= self.cutoff else bound
         self._changed()
+
+
+def gap_between(cost: float, bound: float) -> float | None:
+    """How far a bound is from a plan, as a share of the larger of the two."""
+    if math.isinf(cost) or math.isinf(bound):
+        return None
+    return (cost - bound) / max(abs(cost), abs(bound)) if bound < cost else 0.0
 
 
 def _margin(value: float) -> float:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from routebound.base.arrays import Floats, Ints
+from routebound.base.arrays import Floats
 from routebound.base.tolerances import loosened
 from routebound.problems.instance import MAX_NODES, check_size
-from routebound.problems.restriction import at_nodes
+from routebound.problems.restriction import with_copies
 from routebound.problems.rules import Costs, Rules
 
 _SHARED_OUT = ("waiting", "prize", "penalty", "per_visit")
@@ -30,18 +30,15 @@ def with_split_stops(rules: Rules) -> Rules:
     divided[:, list(parts)] = np.transpose([own[0] for own in parts.values()])
     totals = loads.sum(axis=0)[nodes]
     shares = np.divide(divided.sum(axis=0), totals, out=np.ones(len(nodes)), where=totals > 0)
+    rules = with_copies(rules, copies)
     return replace(
-        at_nodes(replace(rules, clients=np.arange(size)), nodes),
-        ids=tuple(rules.ids[node] for node in nodes),
+        rules,
         clients=np.append(rules.clients, np.arange(size, len(nodes))),
-        fleets=tuple(at_nodes(fleet, nodes) for fleet in rules.fleets),
-        costs=_shared_out(rules.costs, nodes, shares),
-        then=tuple(_shared_out(costs, nodes, shares) for costs in rules.then),
+        costs=_shared_out(rules.costs, shares),
+        then=tuple(_shared_out(costs, shares) for costs in rules.then),
         demand=divided[0],
         loads=tuple(divided[1:kinds]),
         pickups=tuple(divided[kinds:]),
-        windows={at: rules.windows[node] for at, node in enumerate(nodes) if node in rules.windows},
-        copies=tuple(copies),
     )
 
 
@@ -63,7 +60,6 @@ def _parts(rules: Rules, client: int, load: Floats) -> list[Floats]:
     return [*parts, load]
 
 
-def _shared_out(costs: Costs, nodes: Ints, shares: Floats) -> Costs:
-    costs = at_nodes(costs, nodes)
+def _shared_out(costs: Costs, shares: Floats) -> Costs:
     present = (name for name in _SHARED_OUT if getattr(costs, name) is not None)
     return replace(costs, **{name: getattr(costs, name) * shares for name in present})

@@ -205,7 +205,11 @@ def _fleet(keys: RoutingKeys, posting: Posting, is_client: Bools, loads: list[st
 
 
 def _check_skills(keys: RoutingKeys, rules: Rules, posted: Sequence[Posting]) -> None:
+    """A skill that no vehicle has is likely a slip, unless the file's own fleet comes with stops
+    that may be left out."""
     clients = set(rules.clients.tolist())
+    if keys.instance.fleet and not keys.fleet:
+        clients -= {*np.flatnonzero(np.isfinite(keys.by_node("penalty", math.inf, len(rules.ids))))}
     offered = {skill.casefold() for one in posted for skill in one.vehicle.skills}
     for stop, needed in (keys.stated("skills") or {}).items():
         for skill in needed if keys.instance.position(stop) in clients else ():

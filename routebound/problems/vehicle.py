@@ -1,9 +1,9 @@
 """A type of vehicle, as a user states it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import time, timedelta
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 from pydantic import (
     NonNegativeFloat,
@@ -13,6 +13,8 @@ from pydantic import (
     field_validator,
     model_validator,
 )
+from pydantic.json_schema import SkipJsonSchema
+from typing_extensions import TypedDict
 
 from routebound.base.checked import Checked
 from routebound.base.errors import InputError
@@ -70,6 +72,43 @@ class Break(Checked):
         return self
 
 
+class BreakKeys(TypedDict):
+    duration: PositiveFloat | str | timedelta
+    earliest: NonNegativeFloat | str | time
+    latest: NonNegativeFloat | str | time
+
+
+class VehicleKeys(TypedDict, total=False):
+    """What a caller may give for each key of a `Vehicle`."""
+
+    name: str | int | None
+    count: NonNegativeInt | None
+    """At most this many."""
+    start: int | str | None
+    """An id, or "none" to begin at the first stop."""
+    end: int | str | None
+    """An id, or "none" to finish at the last stop."""
+    capacity: NonNegativeFloat | Mapping[str, NonNegativeFloat] | None
+    """A number for the demand, or a table by load column."""
+    fixed_cost: NonNegativeFloat
+    distance_cost: NonNegativeFloat
+    time_cost: NonNegativeFloat
+    earliest: NonNegativeFloat | str | time | None
+    """It leaves no sooner: a number, or a clock time."""
+    latest: NonNegativeFloat | str | time | None
+    """It finishes no later: a number, or a clock time."""
+    max_duration: NonNegativeFloat | str | timedelta | None
+    """A number, or a duration such as 8h."""
+    max_distance: NonNegativeFloat | None
+    max_stops: NonNegativeInt | None
+    skills: str | Sequence[str]
+    matrix: Any
+    """Its own travel times: an array in the order of the stops, a data frame, or a file."""
+    reload: bool | int | str | Sequence[int | str]
+    """True, or the ids at which it may refill."""
+    breaks: BreakKeys | Sequence[BreakKeys | SkipJsonSchema[Break]]
+
+
 class Vehicle(Checked):
     """Identical vehicles. docs/routing.md explains each key."""
 
@@ -82,17 +121,17 @@ class Vehicle(Checked):
     distance_cost: NonNegativeFloat = 1.0
     time_cost: NonNegativeFloat = 0.0
     earliest: NonNegativeFloat | str | None = None
-    """A number, or a clock time. So is `latest`."""
     latest: NonNegativeFloat | str | None = None
     max_duration: NonNegativeFloat | str | None = None
-    """A number, or a duration such as 8h."""
     max_distance: NonNegativeFloat | None = None
     max_stops: NonNegativeInt | None = None
     skills: tuple[str, ...] = ()
     matrix: Any = None
-    """Its own travel times: an array in the order of the stops, a data frame, or a file."""
     reload: StrictBool | tuple[int | str, ...] = False
     breaks: tuple[Break, ...] = ()
+
+    def __init__(self, **keys: Unpack[VehicleKeys]) -> None:
+        super().__init__(**keys)
 
     @property
     def has_clock_times(self) -> bool:

@@ -100,8 +100,9 @@ def _stops(problem: RoutingProblem, route: RouteRecord) -> Iterator[Call]:
     count = len(route.stops)
     regrets, parts = route.regrets or (None,) * count, route.parts or (0,) * count
     rows = zip(route.stops, route.arrivals, regrets, parts, strict=False)
+    driven = problem.rules.as_driven(list(map(problem.instance.position, route.stops)))
     for position, (stop, arrival, regret, at) in enumerate(rows):
-        nodes = problem.rules.parts_of(problem.instance.position(stop))
+        nodes = problem.rules.parts_of(driven[position])
         part, node = f"{at + 1} of {len(nodes)}" if len(nodes) > 1 else None, nodes[at % len(nodes)]
         action = "reload" if node in problem.rules.stations else "stop"
         regret = regret if action == "stop" else None

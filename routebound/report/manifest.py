@@ -99,7 +99,7 @@ class Manifest:
     def loads(self) -> dict[str, Floats]:
         """Each load by its key, and by node of the rules."""
         rules, demand = self._rules, self._instance.demand
-        if rules.load_names == ("demand",) and not rules.copies:
+        if rules.load_names == ("demand",) and not rules.split_stops:
             return {} if demand is None else {"demand": demand}
         keys = (f"load {name}" if name in _OWN_TITLES else name for name in rules.load_names)
         return dict(zip(keys, (rules.demand, *rules.loads), strict=True))

@@ -41,7 +41,7 @@ class RouteSearch:
         problem = problem if rules is problem.rules else problem.restated(rules)
         if by_regions:
             once = bool(rules.costs.per_route) and not is_regional(rules)
-            yield from in_regions(problem, context, _refiner(rules), once)
+            yield from in_regions(problem, context, refiner_for(rules), once)
             if not once:  # the last few routes can go only if all others make room
                 return
         searches = [(search.steps(problem, context), turns) for search, turns in _team(rules)]
@@ -74,7 +74,7 @@ def _suits_strings(rules: Rules) -> bool:
     return rules.is_plain and costs.waiting is costs.prize is costs.last_stop is None
 
 
-def _refiner(rules: Rules) -> Refiner:
+def refiner_for(rules: Rules) -> Refiner:
     if _suits_strings(rules):
         return StringSearch()
     from routebound.search.general import GeneralSearch

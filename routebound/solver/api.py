@@ -1,11 +1,12 @@
 """The Python front door."""
 
+import logging
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from routebound.base import threads
 from routebound.base.clock import Clock
@@ -13,8 +14,10 @@ from routebound.base.errors import InputError
 from routebound.base.files import check_writable, replacing
 from routebound.engine import to_pyomo
 from routebound.problems.problem import Problem
+from routebound.solver.arguments import SolverKeys
 from routebound.solver.choice import choose, fitting
 from routebound.solver.config import Config
+from routebound.solver.handle import Handle
 from routebound.solver.pipeline import Pipeline
 from routebound.solver.result import Progress, Result
 from routebound.solver.settings import KEEPING, Settings
@@ -22,14 +25,17 @@ from routebound.solver.shapes import with_shapes
 
 Listener = Callable[[Progress], None]
 
-_GRACE = 1.0
+_GRACE = 0.7
 """Seconds that an interrupted solve gets to wind up before its best answer is taken as it is."""
 _LATE, _LATE_SHARE = 2.0, 0.03
 """Likewise past its time limit: seconds, or a share of the limit if that is more."""
 _UNKEPT = dict.fromkeys(KEEPING)
+_log = logging.getLogger(__name__)
 
 
-def solve(problem: Problem, *, progress: Listener | None = None, **settings: Any) -> Result:
+def solve(
+    problem: Problem, *, progress: Listener | None = None, **settings: Unpack[SolverKeys]
+) -> Result:
     """Plan routes and prove how good they are. The settings are the keys of `[solver]`.
 
     `progress` is called, from another thread, as the bounds move. Ctrl-C ends the solve and
@@ -38,8 +44,18 @@ def solve(problem: Problem, *, progress: Listener | None = None, **settings: Any
     return _result(Pipeline(_checked(problem), Settings(**settings), progress))
 
 
+def start(
+    problem: Problem, *, progress: Listener | None = None, **settings: Unpack[SolverKeys]
+) -> Handle:
+    """Begin to `solve` in the background, and return at once. A wrong setting is an error here."""
+    return Handle(Pipeline(_checked(problem), Settings(**settings), progress), _result)
+
+
 def solve_config(
-    path: str | os.PathLike[str] | Config, *, progress: Listener | None = None, **settings: Any
+    path: str | os.PathLike[str] | Config,
+    *,
+    progress: Listener | None = None,
+    **settings: Unpack[SolverKeys],
 ) -> Result:
     """Solve what a config file describes. Settings given here override the file's."""
     config = path if isinstance(path, Config) else Config.load(path)
@@ -49,14 +65,12 @@ def solve_config(
         problem = config.problem()
         if "roads" in config.tables["problem"]:  # preparing them is no part of the limit
             clock = Clock(chosen.time_limit)
-        for key, own in (("proof", chosen.proof), ("checkpoint", chosen.checkpoint)):
-            if own and own.resolve() in config.files():
-                raise InputError(f"{key} {own} would overwrite an input; choose another name")
+        config.check_kept(chosen)
         return _result(Pipeline(problem, chosen, progress, clock))
 
 
 def compare_bounds(
-    problem: Problem, *, progress: Listener | None = None, **settings: Any
+    problem: Problem, *, progress: Listener | None = None, **settings: Unpack[SolverKeys]
 ) -> list[Result]:
     """One result for each formulation that fits, with its rounding unless `goal` is "bound".
 
@@ -80,7 +94,7 @@ def export(
     path: str | os.PathLike[str] | None = None,
     *,
     progress: Listener | None = None,
-    **settings: Any,
+    **settings: Unpack[SolverKeys],
 ) -> Any:
     """Solve the root LP and return its final master as a Pyomo model, columns and cuts included.
 
@@ -112,6 +126,8 @@ def export(
 def _result(pipeline: Pipeline) -> Result:
     with closing(pipeline):
         result = _finish(pipeline).result()
+    figures = result.status, result.objective, result.bound, result.seconds, result.stopped_by
+    _log.info("%s: plan %s, bound %s, after %.2f s, stopped by %s", *figures)
     return with_shapes(result)
 
 
@@ -165,12 +181,12 @@ def _finish(pipeline: Pipeline) -> Pipeline:
     """Run on another thread, so that Ctrl-C lands here and never inside the solver."""
     outcome: Future[None] = Future()
     try:
-        threads.start(pipeline.run, pipeline.interrupt, outcome)
-        while not outcome.done():
-            if _is_overdue(pipeline):
-                return pipeline
-            wait([outcome], timeout=0.1)
-        outcome.result()
+        worker = threads.start(pipeline.run, pipeline.interrupt, outcome)
+        while not (outcome.done() or pipeline.interrupted or _is_overdue(pipeline)):
+            wait([outcome], timeout=0.05)
+        worker.join(_GRACE if outcome.done() or pipeline.interrupted else 0.0)
+        if outcome.done():
+            outcome.result()
     except KeyboardInterrupt:
         pipeline.interrupt()
         with suppress(KeyboardInterrupt):  # a second one only ends the wait

@@ -168,6 +168,12 @@ class Config:
         paths = (path for _, path in self.named_files())
         return {path.resolve() for path in (*paths, Path(self.source))}
 
+    def check_kept(self, settings: Settings, *inputs: Path) -> None:
+        """The proof and the checkpoint are written over."""
+        for key, own in (("proof", settings.proof), ("checkpoint", settings.checkpoint)):
+            if own and own.resolve() in self.files() | {path.resolve() for path in inputs}:
+                raise InputError(f"{key} {own} would overwrite an input; choose another name")
+
     @contextmanager
     def plug_ins_importable(self) -> Iterator[None]:
         """Meanwhile, let "module:Name" find a module beside the config."""

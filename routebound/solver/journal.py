@@ -1,5 +1,6 @@
 """The course of one solve: where its time went, and how its bounds moved."""
 
+import logging
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ from routebound.solver.result import Progress
 
 _CLOSEST = 0.005
 """Entries of the trace are this share of the elapsed time apart, unless the plan changes."""
+_log = logging.getLogger(__name__)
 
 
 class Journal:
@@ -42,6 +44,7 @@ class Journal:
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
         began, self._stage = self._clock.elapsed, name
+        _log.info("%s begins, after %.2f s", name, began)
         self.note()
         try:
             yield
@@ -55,6 +58,8 @@ class Journal:
         with self._lock:
             now = self._state(self._stage, master)
             recent = self.trace[-2:]
+            if not recent or (recent[-1].objective, recent[-1].bound) != (now.objective, now.bound):
+                _log.debug("plan %s, bound %s, after %.2f s", now.objective, now.bound, now.seconds)
             same_plan = len(recent) == 2 and recent[0].objective == recent[1].objective
             if same_plan and recent[1].seconds - recent[0].seconds < _CLOSEST * now.seconds:
                 self.trace.pop()

@@ -12,7 +12,6 @@ from typing import Any
 from routebound.base.clock import Clock
 from routebound.base.compile_watch import watching_compilation
 from routebound.base.errors import InputError, SolverError
-from routebound.formats.solution import read_solution
 from routebound.problems import objectives
 from routebound.problems.markers import marker_in_use
 from routebound.problems.plan import Evaluation, Plan
@@ -20,6 +19,7 @@ from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.scoreboard import Scoreboard
 from routebound.search.polish import is_loose, polish
 from routebound.solver import records
+from routebound.solver.given import Start, start_given
 from routebound.solver.remedies import Advice, advise
 from routebound.solver.result import Progress, Result, Status, StoppedBy
 from routebound.solver.settings import KEEPING, Settings
@@ -45,6 +45,7 @@ class Pipeline:
         self.clock = clock or Clock(settings.time_limit)
         self.first = Stage(problem, settings, self.clock, listener)
         self.interrupted = False
+        self._start = self._given_start()
         self._stages = [self.first]
         self._polished: Scoreboard | None = None
         self._advice = Advice()
@@ -64,8 +65,8 @@ class Pipeline:
         ):
             self._set_up(first, ())
             if not first.obstacle:
-                if self.settings.start is not None:
-                    self._begin_from(self.settings.start)
+                if self.settings.goal == "best":
+                    self._begin()
                 first.run(self._share(self.problem))
             if self.settings.goal == "best":
                 self._go_on()
@@ -83,18 +84,34 @@ class Pipeline:
         self.first.journal.mute()
 
     def close(self) -> None:
+        self.clock.hang_up()
         if self._keeper:
             self._keeper.close()
 
     def _set_up(self, stage: Stage, limits: tuple[float, ...]) -> None:
         stage.set_up(self._keeper.ledger_for(stage.board, limits) if self._keeper else None)
 
-    def _begin_from(self, start: Path | Plan) -> None:
+    def _given_start(self) -> Start | None:
+        if self.settings.start is None:
+            return None
         if self.settings.goal != "best" or not isinstance(self.problem, RoutingProblem):
             raise InputError('start needs a routing problem and goal = "best"; remove it')
-        plan = start if isinstance(start, Plan) else read_solution(start, self.problem)
-        for fault in self.first.board.offer(plan).faults:
-            raise InputError(f"start: the plan is not feasible: {fault}; mend or remove it")
+        try:
+            return start_given(self.problem, self.settings.start)
+        except InputError as error:
+            raise InputError(f"start: {error}") from None
+
+    def _begin(self) -> None:
+        """From the start, or else from the locked routes."""
+        problem, first, start = self.problem, self.first, self._start
+        if start and not start.is_repaired:
+            for fault in first.board.offer(start.plan).faults:
+                raise InputError(f"start: the plan is not feasible: {fault}; mend or remove it")
+        elif isinstance(problem, RoutingProblem) and (start or problem.rules.locks):
+            from routebound.search.repair import repair
+
+            with first.journal.stage("repair"):
+                repair(problem, start.plan if start else Plan(), first.context)
 
     def _share(self, problem: Problem) -> float:
         if self.settings.goal != "best" or not isinstance(problem, RoutingProblem):
@@ -139,22 +156,34 @@ class Pipeline:
 
     def result(self) -> Result:
         """This also writes the proof of it, and the last checkpoint."""
-        problem, first = self.problem, self.first
         boards, evaluation = self._standing()
+        unkept = self._keeper.finish(boards) if self._keeper else []
+        return self._answer(boards, evaluation, self._stopped_by(boards), unkept)
+
+    def snapshot(self) -> Result:
+        return self._answer(*self._standing(), "running", [])
+
+    def _answer(
+        self,
+        boards: list[Scoreboard],
+        evaluation: Evaluation | None,
+        stopped_by: StoppedBy,
+        unkept: list[str],
+    ) -> Result:
+        problem, first = self.problem, self.first
         board, status = boards[0], self._status(boards)
         plan = board.plan if evaluation else None
         marker = plan and isinstance(problem, RoutingProblem) and marker_in_use(problem, plan)
-        unkept = self._keeper.finish(boards) if self._keeper else []
         return Result(
             status=status,
-            stopped_by=self._stopped_by(boards),
+            stopped_by=stopped_by,
             objective=records.objective_of(problem, board.cost) if plan else None,
             bound=records.objective_of(problem, board.bound),
             gap=board.gap if plan else None,
             objectives=records.objective_records(problem, boards, evaluation),
-            message=self._message(status),
+            message=self._message(status, stopped_by),
             warnings=(*problem.warnings, *([marker] if marker else []), *unkept),
-            reading=problem.reading,
+            reading=(*problem.reading, *(self._start.reading if self._start else ())),
             routes=records.route_records(problem, evaluation),
             unserved=records.unserved_records(problem, evaluation),
             sets=plan.sets if plan and not isinstance(problem, RoutingProblem) else None,
@@ -208,16 +237,18 @@ class Pipeline:
             return "gap"
         return "time_limit" if is_late else "exhausted"
 
-    def _message(self, status: Status) -> str | None:
+    def _message(self, status: Status, stopped_by: StoppedBy) -> str | None:
         if status == "infeasible":
             cause = "no set of routes serves every stop within the limits"
             cause += "" if self._advice.remedies else "; add vehicles or ease a limit"
-            return f"{self.first.obstacle or cause}{self._advice}"
+            has_locks = isinstance(self.problem, RoutingProblem) and self.problem.rules.locks
+            locks = ". That is with the locked stops in their order" * bool(has_locks)
+            return f"{self.first.obstacle or cause}{self._advice}{locks}"
         if status != "unknown":
             return None
         if self.settings.goal == "round" and self.first.rounded:
             return f'rounding gave no plan ({self.first.rounded.reason}); try goal = "best"'
-        if self.interrupted:
+        if stopped_by in ("interrupt", "running"):
             return "no plan had been found yet"
         return "no plan was found in time; raise time_limit"
 
@@ -228,7 +259,7 @@ class Pipeline:
             "rounding": choice.rounding and choice.rounding.name,
             "oracle": choice.oracle and choice.oracle.name,
             "separators": [named.name for named in choice.separators],
-            "start": start and (start.name if isinstance(start, Path) else "a plan"),
+            "start": self._start and (start.name if isinstance(start, Path) else "a plan"),
         }
 
 

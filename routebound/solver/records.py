@@ -103,8 +103,8 @@ def route_record(problem: RoutingProblem, schedule: Schedule) -> RouteRecord:
         departure=tidy(moments[0]) or 0,
         distance=tidy(schedule.distance) or 0,
         loads=None if rules.load_names == ("demand",) else dict(loads),
-        parts=tuple(map(rules.part_of, stops)) if rules.copies else None,
-        amounts=_numbers(rules.demand[stops]) if rules.copies else None,
+        parts=tuple(map(rules.part_of, stops)) if rules.split_stops else None,
+        amounts=_numbers(rules.demand[stops]) if rules.split_stops else None,
         on_board=dict(zip(rules.load_names, map(_numbers, carried), strict=True))
         if is_loaded
         else None,

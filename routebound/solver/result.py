@@ -4,13 +4,14 @@ import json
 import os
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
     ValidationError,
+    WithJsonSchema,
     field_serializer,
     field_validator,
 )
@@ -21,24 +22,35 @@ from routebound.base.lines import PATTERN
 from routebound.formats.solution import write_solution
 from routebound.formats.text import read_text
 from routebound.problems.instance import NodeId
+from routebound.problems.kinds import KINDS
 from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.roads import StreetKind
 from routebound.solver.stored import dump_problem, load_problem
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FORMAT = 2
 
 Number = int | float
 Line = Annotated[str, Field(pattern=PATTERN)]
 Status = Literal["optimal", "feasible", "bounded", "infeasible", "unknown"]
-StoppedBy = Literal["gap", "goal", "time_limit", "interrupt", "infeasible", "exhausted"]
+StoppedBy = Literal["gap", "goal", "time_limit", "interrupt", "infeasible", "exhausted", "running"]
+
+_STORED_PROBLEM = {
+    "description": "The kind, the keys that were given, and the instance.",
+    "type": "object",
+    "properties": {"kind": {"enum": list(KINDS)}, "instance": {"type": "object"}},
+    "required": ["kind"],
+}
 
 
-class _Record(BaseModel):
+class Record(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
-class BreakRecord(_Record):
+class BreakRecord(Record):
     stop: int
     """Its position among the route's `stops`."""
     before: bool
@@ -47,7 +59,7 @@ class BreakRecord(_Record):
     duration: Number
 
 
-class RouteRecord(_Record):
+class RouteRecord(Record):
     """One route, with its stops in driving order."""
 
     depot: NodeId | None
@@ -92,19 +104,19 @@ class StreetRecord(NamedTuple):
     line: Line
 
 
-class ObjectiveRecord(_Record):
+class ObjectiveRecord(Record):
     name: str
     value: Number | None
     bound: Number | None
     """No plan beats it that is as good as this one in the objectives before."""
 
 
-class Unserved(_Record):
+class Unserved(Record):
     id: NodeId
     reason: str
 
 
-class Certificate(_Record):
+class Certificate(Record):
     """What one exact pricing pass needs to derive the root bound again."""
 
     duals: tuple[float, ...]
@@ -113,7 +125,7 @@ class Certificate(_Record):
     pricing: Any = None
 
 
-class RelaxationRecord(_Record):
+class RelaxationRecord(Record):
     formulation: str
     bound: Number | None
     """Proven, before any rounding to an integer. None only if the problem is infeasible."""
@@ -126,7 +138,7 @@ class RelaxationRecord(_Record):
     certificate: Certificate | None = Field(None, repr=False)
 
 
-class RoundingRecord(_Record):
+class RoundingRecord(Record):
     name: str
     objective: Number | None
     """Of the rounding's own plan, untouched by local search. None if that is not feasible."""
@@ -137,7 +149,7 @@ class RoundingRecord(_Record):
     details: dict[str, Any] = Field(default_factory=dict)
 
 
-class Progress(_Record):
+class Progress(Record):
     """The state of a solve at one moment."""
 
     seconds: float
@@ -147,7 +159,7 @@ class Progress(_Record):
     master: Number | None = None
 
 
-class Result(_Record):
+class Result(Record):
     """A plan, a bound that no plan can beat, and the gap between them."""
 
     format: int = FORMAT
@@ -176,7 +188,7 @@ class Result(_Record):
     trace: tuple[Progress, ...] = Field((), repr=False)
     streets: tuple[StreetRecord, ...] = Field((), repr=False)
     """Those around the routes, for maps. © OpenStreetMap contributors, ODbL."""
-    problem: Problem = Field(repr=False)
+    problem: Annotated[Problem, WithJsonSchema(_STORED_PROBLEM)] = Field(repr=False)
 
     @field_serializer("problem")
     def _dump_problem(self, problem: Problem) -> dict[str, Any]:
@@ -218,6 +230,10 @@ class Result(_Record):
         if not isinstance(problem, RoutingProblem):
             return Plan(sets=self.sets or ())
         return Plan(tuple(_route_in(problem, record) for record in self.routes))
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each call, as in the CSV export. It needs pandas."""
+        return resolve_name("routebound.report.frame:to_frame")(self)
 
     def _repr_html_(self) -> str:
         """For notebooks. Drawing is a layer above this one, so it is looked up by name."""
@@ -265,4 +281,4 @@ def _route_in(problem: RoutingProblem, record: RouteRecord) -> Route:
             stops[at] = problem.rules.parts_of(stops[at])[part]
     except IndexError:
         raise InputError(f"the parts {record.parts} are not those of a route's stops") from None
-    return Route(record.fleet, tuple(stops[:: -1 if problem.is_inbound else 1]))
+    return Route(record.fleet, problem.rules.as_stated(stops))

@@ -4,10 +4,16 @@ import os
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, InstanceOf, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import (
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+)
 
 from routebound.base.checked import Checked
-from routebound.problems.plan import Plan
 
 KEEPING = ("proof", "checkpoint", "scheduler")
 
@@ -18,32 +24,30 @@ def _cores() -> int:
 
 
 class Settings(Checked):
-    """How to solve. A method is a name from `routebound methods`, "module:Name", or an object."""
+    """How to solve. `solver.arguments` explains each key."""
 
     goal: Literal["bound", "round", "best"] = "best"
     formulation: Any = None
     oracle: Any = None
     rounding: Any = None
     separators: tuple[Any, ...] = ()
-    """Plug-in cuts for the root LP."""
-    start: Path | InstanceOf[Plan] | None = None
-    """A plan to begin from, or the `.sol` file that holds it."""
+    start: Any = None
     cuts: bool = True
     time_step: NonNegativeFloat = 0.1
     samples: PositiveInt = 16
-    """How often a randomised rounding draws."""
     q: PositiveInt | None = None
-    """The parameter of the grouped rectangle algorithm and of the bicriteria roundings."""
     time_limit: PositiveFloat = 60.0
     gap: NonNegativeFloat = 0.0
     seed: NonNegativeInt = 0
     threads: PositiveInt = Field(default_factory=_cores)
     proof: Path | None = None
-    """Where to write the argument for the bound."""
     checkpoint: Path | None = None
-    """Where to save the search, and from where to resume it."""
     scheduler: str | None = Field(None, min_length=1)
-    """The address of a Dask scheduler, whose workers then take the open nodes."""
+
+    @field_validator("start")
+    @classmethod
+    def _as_path(cls, given: Any) -> Any:
+        return Path(given) if isinstance(given, str | os.PathLike) else given
 
     def methods_and_limits(self) -> dict[str, Any]:
         """All but the `KEEPING` keys, which say where things go."""

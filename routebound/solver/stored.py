@@ -118,6 +118,7 @@ def _load_instance(data: dict[str, Any]) -> Instance:
     data["deliver_to"] = dict(data.get("deliver_to", ()))
     data["windows"] = dict(data.get("windows", ()))
     data["notes"] = dict(data.get("notes", ()))
+    data["fleet"] = [_load_vehicle(own, size) for own in data.get("fleet", ())]
     return Instance(**data, roads=None)
 
 

@@ -110,7 +110,10 @@ def test_a_summary_speaks_of_vans_minutes_and_kilometres(on_streets):
     ("changes", "sentence"),
     [
         ({}, "No plan can do better: none costs less than 6.666."),
-        ({"bound": 5.999}, "The best possible plan is at most 10.02% better: none costs less than 5.999."),
+        (
+            {"bound": 5.999},
+            "The best possible plan is at most 10.02% better: none costs less than 5.999.",
+        ),
         ({"objective": None}, "No plan costs less than 6.666."),
     ],
 )

@@ -40,7 +40,9 @@ def test_it_opens_offline_with_the_verdict_on_top(opened, page, on_streets):
     assert opened.requests() == [page.as_uri()]
     assert opened.complaints() == []
     assert texts(opened, ".verdict")[0].startswith("No plan can do better: none costs less than")
-    assert opened.middle_of("#map")[1] > opened.value("document.querySelector('.verdict').offsetTop")
+    assert opened.middle_of("#map")[1] > opened.value(
+        "document.querySelector('.verdict').offsetTop"
+    )
     assert opened.value("document.documentElement.scrollWidth <= innerWidth")
     assert "OpenStreetMap contributors" in texts(opened, ".leaflet-control-attribution")[0]
     assert len(texts(opened, ".mark.arrow")) > len(on_streets.routes)

@@ -12,7 +12,9 @@ def assert_self_contained(tab, path, pictures):
     assert tab.requests() == [path.as_uri()]
     assert tab.complaints() == []
     assert not tab.value("document.querySelectorAll('img, h1 b, td b, td script').length")
-    sizes = tab.value("[...document.querySelectorAll('svg:not(#map *)')].map(s => s.getBBox().height)")
+    sizes = tab.value(
+        "[...document.querySelectorAll('svg:not(#map *)')].map(s => s.getBBox().height)"
+    )
     assert len(sizes) == pictures
     assert min(sizes) > 100
 

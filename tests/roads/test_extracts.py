@@ -68,7 +68,10 @@ class TestRightValues:
         assert run(["matrix", str(stops), "--roads", str(extract), *wanted]) == 0
         assert times.read_text().startswith("minutes,School,Garage,")
         assert lengths.read_text().startswith("kilometres,School,")
-        first, again = read(stops, roads=extract), read(stops, matrix=times, distance_matrix=lengths)
+        first, again = (
+            read(stops, roads=extract),
+            read(stops, matrix=times, distance_matrix=lengths),
+        )
         assert (first.distances == again.distances).all()
         assert (first.lengths == again.lengths).all()
         assert run(["matrix", str(stops), "--roads", str(extract), "-o", str(stops)]) == 2
@@ -177,7 +180,9 @@ class TestCache:
         assert not left_in(empty_cache)
 
 
-@pytest.mark.parametrize(("version", "said"), [((3, 11), "needs 3.12 or later"), ((3, 12), "run pip")])
+@pytest.mark.parametrize(
+    ("version", "said"), [((3, 11), "needs 3.12 or later"), ((3, 12), "run pip")]
+)
 def test_without_osrm_it_says_what_to_install(extract, version, said, monkeypatch):
     monkeypatch.setattr(extracts, "_PACKAGE", "not-installed-here")
     monkeypatch.setattr(extracts, "sys", type("Python", (), {"version_info": version}))

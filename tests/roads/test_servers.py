@@ -72,7 +72,9 @@ def test_answers_are_cached_and_coordinates_go_longitude_first():
     with mock_server(lambda path: (200, straight_table(path))) as (address, asked):
         first, again = (stops_at(PLACES, roads=address) for _ in range(2))
     assert len(asked) == 1
-    assert asked[0].startswith("/table/v1/driving/{:.6f},{:.6f};".format(*town.point(*PLACES["s0"])))
+    assert asked[0].startswith(
+        "/table/v1/driving/{:.6f},{:.6f};".format(*town.point(*PLACES["s0"]))
+    )
     assert (first.distances == again.distances).all()
     assert first.distances == pytest.approx(60 * first.lengths / 36, abs=0.001)
 

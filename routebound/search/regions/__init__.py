@@ -4,6 +4,12 @@ A region is a problem of its own with a few hundred clients, which any other sea
 move costs more as the instance grows, and no matrix is larger than a region's.
 """
 
-from routebound.search.regions.search import Refiner, gains_by_regions, in_regions, is_regional
+from routebound.search.regions.search import (
+    Refiner,
+    completed,
+    gains_by_regions,
+    in_regions,
+    is_regional,
+)
 
-__all__ = ["Refiner", "gains_by_regions", "in_regions", "is_regional"]
+__all__ = ["Refiner", "completed", "gains_by_regions", "in_regions", "is_regional"]

@@ -21,6 +21,7 @@ _LONG_ROUTE, _ROUTES, _LARGEST = 60, 10, 1200
 _FIRST_RUN, _GROWTH, _LAST_RUN = 6, 4, 3
 """The first run has each client in so many regions. One takes all the time left, unless that is
 enough for so many like it."""
+_TRIES = 3
 _CLIENTS_PER_REGION = 150
 """The evaluator may have so many for each region that is searched, a small share of its time."""
 
@@ -77,6 +78,17 @@ def in_regions(
             return
         regions, took = _GROWTH * regions, clock.elapsed - began
         work = Patchwork(rules, board.plan.routes if board.plan else (), context.rng)
+
+
+def completed(
+    problem: RoutingProblem, routes: Sequence[Route], context: Context, refiner: Refiner
+) -> Plan:
+    """These routes, with as many of the missing clients as some tries find room for."""
+    work, tries = Patchwork(problem.rules, routes, context.rng), 0
+    while (missing := work.missing) and tries < _TRIES and not context.clock.expired:
+        _improve(problem, work, context, refiner, 1.0, (_SIZE, _LONG_ROUTE))
+        tries = tries + 1 if work.missing >= missing else 0
+    return work.plan
 
 
 def _first_routes(rules: Rules, context: Context) -> Sequence[Route]:

@@ -1,0 +1,179 @@
+"""A result in the shape of VROOM's reply, with the bound added."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from routebound.base.errors import InputError
+from routebound.formats.text import PathLike
+from routebound.formats.vroom.replies import ids_in
+from routebound.formats.vroom.request import Driver, Request, Task
+from routebound.formats.vroom.stating import Stating
+from routebound.formats.vroom.travel import Place, ends_of
+from routebound.problems.driving import route_cost
+from routebound.problems.evaluator import drive
+from routebound.problems.plan import Route
+from routebound.problems.routing import Routing
+from routebound.solver.result import Result, RouteRecord
+
+Reply = dict[str, Any]
+
+_SUMMED = ("cost", "setup", "service", "duration", "waiting_time", "priority")
+_INTERNAL_ERROR = 1
+
+
+def to_vroom(result: Result, request: Mapping[str, Any] | PathLike) -> Reply:
+    """The reply to the request that was solved. Its `summary` gains `status`, `gap` and `bound`: no
+    plan costs less that serves as much priority and as many tasks."""
+    answering = _Answering(result, Request.of(request))
+    if result.objective is None:
+        return {"code": _INTERNAL_ERROR, "error": result.message or "no plan was asked for"}
+    return answering.reply()
+
+
+class _Answering:
+    def __init__(self, result: Result, request: Request) -> None:
+        self._result, self._stating = result, Stating(request)
+        self._tasks = {task.node: task for task in request.tasks}
+        self._drivers = {own.id: own for own in request.vehicles}
+        problem = result.problem
+        fleet = problem.instance.fleet if isinstance(problem, Routing) else ()
+        self._spare = {own.name: ids_in(own.name) for own in fleet}
+        if (
+            not isinstance(problem, Routing)
+            or problem.instance.ids != tuple(self._stating.layout.ids)
+            or sorted(n for own in self._spare.values() for n in own) != sorted(self._drivers)
+        ):
+            raise InputError("this result is not of that request; solve from_vroom(request)")
+        if problem.fleet or problem.is_inbound or problem.split or "cost" not in problem.minimize:
+            raise InputError(
+                "a reply of VROOM has no place for fleet, direction, split or another objective "
+                "than the cost; remove that key"
+            )
+        self._problem = problem
+
+    def reply(self) -> Reply:
+        result, rules = self._result, self._problem.rules
+        plan, at = result.plan(), [own.name for own in result.objectives].index("cost")
+        exact = [self._cost(route) for route in plan.routes]
+        routes = list(map(self._route, result.routes, exact))
+        missed = [self._about(self._tasks[own.id]) for own in result.unserved]
+        summary: Reply = {key: sum(route[key] for route in routes) for key in _SUMMED}
+        for key in ("delivery", "pickup") if self._stating.request.vehicles[0].capacity else ():
+            none = np.zeros(len(rules.load_names), dtype=int)
+            summary[key] = sum((route[key] for route in routes), none).tolist()
+        if self._has_distances:
+            summary["distance"] = sum(route["distance"] for route in routes)
+        cost = result.objectives[at]
+        short = min(sum(exact), (cost.value or 0) - (cost.bound or 0))
+        summary |= {"routes": len(routes), "unassigned": len(missed), "violations": []}
+        summary |= {"status": result.status, "gap": short / (sum(exact) or 1.0)}
+        summary["bound"] = min(summary["cost"], math.floor(round(sum(exact) - short, 6)))
+        summary["computing_times"] = {"solving": round(1000 * result.seconds)}
+        return {"code": 0, "summary": summary, "unassigned": missed, "routes": routes}
+
+    @property
+    def _has_distances(self) -> bool:
+        given = self._stating.request.matrices
+        profiles = (given.get(own.profile) for own in self._drivers.values())
+        return all(own and own.distances is not None for own in profiles)
+
+    def _cost(self, route: Route) -> float:
+        rules = self._problem.rules
+        costs = next(own for own in (rules.costs, *rules.then) if own.name == "cost")
+        return route_cost(rules, drive(rules, route), costs)
+
+    def _route(self, record: RouteRecord, cost: float) -> Reply:
+        driver = self._drivers[self._spare[record.vehicle].pop(0)]
+        tasks, steps = [self._tasks[stop] for stop in record.stops], self._steps(record, driver)
+        route: Reply = {"vehicle": driver.id, "cost": _whole(cost)}
+        route |= {"description": driver.description} if driver.description else {}
+        if size := len(driver.capacity):
+            shipped = [
+                np.zeros(size, int),
+                *(t.order.amount or [0] * size for t in tasks if t.type == "pickup"),
+            ]
+            for key, own in (("delivery", "delivered"), ("pickup", "picked_up")):
+                amounts = [getattr(t, own) or [0] * size for t in tasks if t.type == "job"]
+                route[key] = np.sum([*shipped, *amounts], axis=0).tolist()
+        route |= {
+            key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")
+        }
+        route |= {key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]}
+        priority = sum(task.order.priority for task in tasks)
+        return route | {"priority": priority, "steps": steps, "violations": []}
+
+    def _steps(self, record: RouteRecord, driver: Driver) -> list[Reply]:
+        """A route without a start or an end has that step at its first or last task."""
+        layout, rules = self._stating.layout, self._problem.rules
+        first, last = record.stops[0], record.stops[-1]
+        ends = (
+            own if own is not None else stop
+            for own, stop in ((record.start, first), (record.end, last))
+        )
+        start, end = map(self._problem.instance.position, ends)
+        nodes = [start, *map(self._problem.instance.position, record.stops), end]
+        times, time, driven = (
+            rules.travel_of(rules.fleets[record.fleet]),
+            record.departure or 0,
+            0.0,
+        )
+        begins = [time, *record.arrivals, time + record.duration]
+        distances = layout.tables(driver.profile).distances if self._has_distances else None
+        loads = np.array(
+            list((record.on_board or {}).values())
+            or np.zeros((len(driver.capacity), len(nodes) - 1))
+        )
+        steps, metres = [], 0.0
+        for at, (before, node) in enumerate(zip([start, *nodes], nodes, strict=False)):
+            task = self._tasks[record.stops[at - 1]] if 0 < at < len(nodes) - 1 else None
+            setup, service = self._stating.stay_at(task) if task else (0, 0)
+            is_first = at == 1 and ends_of(driver)[0] is None
+            setup *= is_first or not layout.is_same_place[before, node]
+            on_leg = setup + service - rules.service[node] if task else 0.0
+            arrival = time + times[before, node] - on_leg
+            driven, time = (
+                driven + times[before, node] - on_leg,
+                begins[at] + (rules.service[node] if task else 0),
+            )
+            step = (
+                self._about(task)
+                if task
+                else {"type": "end" if at else "start", **_placed(layout.places[node])}
+            )
+            step |= {
+                "setup": setup,
+                "service": service,
+                "waiting_time": max(0, _whole(begins[at] - on_leg - arrival)),
+            }
+            step |= (
+                {"load": loads[:, min(at, len(nodes) - 2)].astype(int).tolist()}
+                if driver.capacity
+                else {}
+            )
+            step |= {"arrival": _whole(arrival), "duration": _whole(driven), "violations": []}
+            if distances is not None:
+                step["distance"] = _whole(metres := metres + distances[before, node])
+            steps.append(step)
+        return steps
+
+    def _about(self, task: Task) -> Reply:
+        step = task.step
+        said = {"description": step.description} if step.description else {}
+        return {
+            "id": step.id,
+            "type": task.type,
+            **said,
+            **_placed(Place(step.location_index, step.location)),
+        }
+
+
+def _placed(place: Place) -> Reply:
+    keys = {"location": place.point and list(place.point), "location_index": place.row}
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _whole(value: float) -> int:
+    return math.floor(round(value, 6) + 0.5)
