@@ -79,7 +79,8 @@ def _report(found: "Assessment", output: Path | None) -> Iterator[str]:
     elif all(own.value == own.bound for own in found.objectives) and not count:
         yield "No plan can do better."
     elif found.gap:
-        yield f"The best possible plan is at most {math.ceil(1e4 * found.gap) / 100:g}% better than yours."
+        share = math.ceil(1e4 * found.gap) / 100
+        yield f"The best possible plan is at most {share:g}% better than yours."
 
 
 def _figures(found: "Assessment | Result") -> str:

@@ -57,7 +57,7 @@ def reading(keys: RoutingKeys, rules: Rules) -> Iterator[str]:
     if rules.pairs:
         yield f"Pairs: {len(rules.pairs)}, each served in order by one vehicle."
     if locked := sum(node not in rules.stations for chain in rules.locks for node in chain):
-        yield f"Locked: the first {locked} stop{'s' * (locked > 1)} of {len(rules.locks)} of the routes."
+        yield f"Locked: {locked} of the stops, which begin {len(rules.locks)} of the routes."
     if (loads := _loads(rules)) not in ([], ["demand"]):
         yield f"Loads: {listed(loads)}."
     for title in account.left_out:

@@ -21,7 +21,7 @@ class Assessment(Record):
     """A plan as the one evaluator judges it, beside a bound and our own best plan."""
 
     objective: Number | None
-    """Of the plan as it stands, whatever its faults. None if it takes a trip that does not exist."""
+    """Of the plan as it stands, whatever its faults. None if one of its trips does not exist."""
     faults: tuple[str, ...]
     bound: Number | None
     """None if no plan can keep the rules."""

@@ -135,7 +135,7 @@ class Request(_Part):
 
     @cached_property
     def tasks(self) -> list[Task]:
-        """A node has the task's own id, or if any two tasks share one, is called like `pickup 7`."""
+        """Nodes have the tasks' ids. If any two share one, all are called like `pickup 7`."""
         tasks = []
         for job in self.jobs:
             delivered = job.amount if job.delivery is job.pickup is None else job.delivery or ()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,7 @@ class Stating:
         for own in self.request.vehicles:
             whose = f"of vehicle {own.id}"
             if own.breaks:
-                yield f"the breaks {whose}, which VROOM may take in the middle of a leg; remove them"
+                yield f"the breaks {whose}, which VROOM may take during a leg; remove them"
             if own.steps:
                 yield f"the steps {whose}; remove them, and give that plan as start or as locked"
             if own.costs.per_task_hour:
@@ -60,8 +61,8 @@ class Stating:
                     yield f"the {key}_per_type {whose}, as it differs among the vehicles; remove it"
             if self._setups_on_legs[at] and task.step.time_windows:
                 yield (
-                    f"the setup {whose}, which has time_windows and shares its place; add the setup "
-                    "to its service, or merge the tasks at that place"
+                    f"the setup {whose}, which has time_windows and shares its place; add "
+                    "the setup to its service, or merge the tasks at that place"
                 )
 
     def instance(self, source: str) -> Instance:
@@ -71,7 +72,7 @@ class Stating:
         penalty, objectives = self._penalties(travelling)
         stays = [sum(self.stay_at(task)) for task in tasks] - self._setups_on_legs[self._depots :]
         notes = [""] * self._depots + [task.step.description or "" for task in tasks]
-        pairs = zip(tasks, tasks[1:], strict=False)
+        pairs = pairwise(tasks)
         line = "Any task may be left out, at a penalty that outweighs all costs, by its priority."
         return Instance(
             times,
