@@ -28,6 +28,11 @@ class Checked(BaseModel):
         except ValidationError as error:
             raise InputError(_explain(error, type(self))) from None
 
+    def __getstate__(self) -> dict[Any, Any]:
+        """The keys alone. What is worked out from them can be so again."""
+        keys = {key: getattr(self, key) for key in type(self).model_fields}
+        return super().__getstate__() | {"__dict__": keys}
+
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some keys changed."""
         given = {key: getattr(self, key) for key in self.model_fields_set}

@@ -13,7 +13,6 @@ from rich.console import Console
 from routebound.base.errors import InputError
 from routebound.cli.arguments import Changes, Quiet, config_from
 from routebound.cli.exits import Exit
-from routebound.report.cells import text
 
 if TYPE_CHECKING:
     from routebound.experiments.running import Advance, Experiment
@@ -79,12 +78,16 @@ def _showing_advance(quiet: bool) -> Iterator[Callable[["Advance"], None]]:
 
 
 def _line(run: "Run") -> str:
+    from routebound.report.cells import text
+
     name = ", ".join([text(run.instance), *(f"{k} {text(v)}" for k, v in run.keys.items())])
     detail = f": {text(run.message)}" if run.seconds is None else f" in {run.seconds:.1f} s"
     return f"{name}: {run.status}{detail}"
 
 
 def _print_outcome(done: "Experiment") -> None:
+    from routebound.report.cells import text
+
     failed = [run for run in done.runs if run.status == "failed"]
     for run in failed[:_FAILURES_SHOWN]:
         print(_line(run))

@@ -30,7 +30,8 @@ def instance_from_points(
     coordinates = rows[:, ::-1] if geographic else rows
     check_points(coordinates, geographic, lambda row: f"points, row {row}")
     draft = Draft.of_points(coordinates, geographic=geographic)
-    draft = on_roads(draft, fields.pop("roads", None), fields.pop("profile", None), speed=speed)
+    roads, profile = fields.pop("roads", None), fields.pop("profile", None)
+    draft = on_roads(draft, roads, profile, fields.get("ids", ()), speed=speed)
     if not geographic and odds_of_degrees(coordinates) > 1:
         remedy = "give rows of (latitude, longitude) with geographic=True"
         draft = draft.noting(Doubt(f"the points look like degrees, but are in a plane; {remedy}"))

@@ -1,6 +1,7 @@
 """Giving a source's stops the times and distances of real roads."""
 
 import os
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from routebound.formats.draft import Draft
 from routebound.formats.text import PathLike
 from routebound.formats.travel import Travel
 from routebound.problems.account import Doubt
-from routebound.problems.instance import check_matrix_size
+from routebound.problems.instance import NodeId, check_matrix_size
 from routebound.problems.roads import Roads
 from routebound.roads import streets
 from routebound.roads.extract import Extract
@@ -26,7 +27,13 @@ _USUAL_SPEEDS = {"car": (7.0, np.inf), "bicycle": (6.0, 22.0), "foot": (0.0, 7.0
 """In km/h."""
 
 
-def on_roads(draft: Draft, roads: PathLike | None, profile: str | None, **rivals: object) -> Draft:
+def on_roads(
+    draft: Draft,
+    roads: PathLike | None,
+    profile: str | None,
+    ids: Sequence[NodeId] = (),
+    **rivals: object,
+) -> Draft:
     """The draft as it is, if there are no `roads`. `rivals` are the keys that they replace."""
     if roads is None:
         if profile is not None:
@@ -43,7 +50,8 @@ def on_roads(draft: Draft, roads: PathLike | None, profile: str | None, **rivals
     points = as_asked(np.asarray(draft.stated["coordinates"], dtype=float))
     check_matrix_size(len(points))
     router = router_for(roads, profile)
-    table, ids = whole_table(router, points), draft.stated.get("ids") or range(len(points))
+    table = whole_table(router, points)
+    ids = list(ids) if len(ids) == len(points) else draft.stated.get("ids") or range(len(points))
     doubts = [*Strays(router, ids, points, table, lambda: _extent(router)).doubts()]
     doubts += [] if isinstance(router, Extract) else _other_profile(router, table, profile)
     source = f"{_BY[profile]} on the roads of {router.name}"

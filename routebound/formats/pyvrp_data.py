@@ -9,7 +9,7 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.errors import InputError
 from routebound.formats.tariffs import Measure, Travelling, capacity_key, in_our_terms, load_fields
-from routebound.problems.account import Account
+from routebound.problems.account import Account, Doubt
 from routebound.problems.instance import Instance, check_matrix_size
 from routebound.problems.listed import ListedRoute
 from routebound.problems.routing import Routing
@@ -18,6 +18,7 @@ from routebound.problems.vehicle import Vehicle
 if TYPE_CHECKING:
     import pyvrp
 
+_SOURCE = "PyVRP's problem"
 _NO_LIMIT = 2**62
 """PyVRP's default is the largest integer."""
 
@@ -50,7 +51,7 @@ def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Routing:
         release=np.array([own.tw_early for own in nodes]),
         deadline=np.array([_limit(own.tw_late) for own in nodes]),
         notes={"name": tuple(names)} if any(names) else {},
-        account=Account("PyVRP's problem"),
+        account=Account(_SOURCE, doubts=tuple(_shortcuts(data, profiles))),
         **_goods(data, len(nodes)),
     )
     is_named = len({kind.name for kind in kinds} - {""}) == len(kinds)
@@ -66,7 +67,7 @@ def routes_of(solution: Any, instance: Instance) -> list[ListedRoute]:
         raise InputError(f"{type(solution).__name__} is no plan of PyVRP; give a Solution")
     depots, ids = len(instance.depots), instance.ids
     first_pair = len(ids) - 2 * len(instance.deliver_to)
-    if instance.depots != ids[:depots] or instance.account.source != "PyVRP's problem":
+    if instance.depots != ids[:depots] or instance.account.source != _SOURCE:
         raise InputError("a solution of PyVRP needs the problem from from_pyvrp; make that first")
 
     def node(step: Any) -> int:
@@ -99,6 +100,22 @@ def _refusals(data: "pyvrp.ProblemData") -> Iterator[str]:
             "the tw_early of the end depot": counts_time and end.tw_early > _earliest(data, kind),
         }
         yield from (f"{key}, of vehicle type {at}" for key, lacks in is_lacking.items() if lacks)
+
+
+def _shortcuts(
+    data: "pyvrp.ProblemData", profiles: dict[int, tuple[Floats, Floats]]
+) -> Iterator[Doubt]:
+    """PyVRP allows a trip with no client, which gains only where it shortens the way."""
+    for at, kind in enumerate(data.vehicle_types()):
+        places = kind.reload_depots if kind.max_reloads else []
+        tails, heads = [kind.start_depot, *places], [kind.end_depot, *places]
+        for place in places:
+            through = (own[:, [place]] + own[place] < own for own in profiles[kind.profile])
+            if any(own[tails].any() or own[:, heads].any() for own in through):
+                yield Doubt(
+                    f"depot {place} is a shortcut for vehicle type {at}, which PyVRP may take with "
+                    "no client between two depots; the bound is for plans that do not"
+                )
 
 
 def _matrices(data: "pyvrp.ProblemData", profile: int, places: list[int]) -> tuple[Floats, Floats]:

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sized
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, partial
 from numbers import Integral
 from pkgutil import resolve_name
 from typing import Any
@@ -202,6 +202,10 @@ class Instance:
         """As `dataclasses.replace`, without writing the matrix out."""
         fields.setdefault("distances", self.matrix)
         return replace(self, **fields)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Made anew, so that its arrays are read-only again."""
+        return partial(Instance, **{own.name: vars(self)[own.name] for own in fields(self)}), ()
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -1,7 +1,7 @@
 """The key `locked`: routes that must begin with given stops.
 
 A locked stop must be served, and keeps only the arcs of its lock. Every bound, search and proof
-already obeys a missing arc, so none of them knows of locks. A place to reload could be passed by
+already obeys a missing arc, so none needs to know of locks. A place to reload could be passed by
 any route, so a lock that reloads gets a copy of it, and no start serves as one.
 """
 
@@ -114,4 +114,7 @@ def _with_arcs_removed(rules: Rules) -> Rules:
 
     fleets = (f if f.travel is None else replace(f, travel=locked(f.travel)) for f in rules.fleets)
     lengths = None if rules.lengths is None else locked(rules.lengths)
-    return replace(rules, matrix=locked(rules.matrix), lengths=lengths, fleets=tuple(fleets))
+    pinned = np.isin(np.arange(len(gone)), np.concatenate(rules.locks))
+    return replace(
+        rules, matrix=locked(rules.matrix), lengths=lengths, fleets=tuple(fleets), pinned=pinned
+    )

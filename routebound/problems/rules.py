@@ -186,6 +186,8 @@ class Rules:
     """How some routes begin, in driving order. The matrices already allow nothing else."""
     stated_direct: Floats | None = None
     """What `direct` was before that."""
+    pinned: Bools | None = None
+    """The nodes of those routes, which search had better leave where they are."""
 
     @property
     def travel(self) -> Floats:

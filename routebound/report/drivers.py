@@ -10,7 +10,7 @@ from routebound.report.layout import CREDIT, Ground
 from routebound.report.manifest import Column, Manifest, Row
 from routebound.report.markup import Html, page, tag
 
-_WIDTH, _HEIGHT = 720, 340
+_WIDTH, _HEIGHT = 720, 320
 """Of a sketch, in its own pixels."""
 _EDGE = 22
 _GRAIN = 100_000

@@ -19,6 +19,7 @@ const routemap = (() => {
     crs: plan.geographic ? L.CRS.EPSG3857 : L.CRS.Simple,
     preferCanvas: true, minZoom: plan.geographic ? 0 : -2, maxZoom: 19, zoomSnap: 0.25,
   });
+  map.fitBounds(plan.points, { maxZoom: 17 }); // layers wait until there is a view
   const marks = L.layerGroup().addTo(map);
   const streets = L.layerGroup([], { attribution: plan.streets.length ? CREDIT : "" });
   const named = [];
@@ -271,5 +272,6 @@ const routemap = (() => {
   if (plan.geographic) wireTiles();
   map.on("moveend", drawMarks).on("click", openNearest);
   fit(plan.routes, plan.points);
+  map.fire("zoomend").fire("moveend");
   return { map, routes: plan.routes };
 })();

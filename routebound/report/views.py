@@ -72,7 +72,9 @@ def figure_of(result: Result, views: Sequence[str], titled: bool) -> Figure:
 
 def title_of(result: Result) -> str:
     instance, kind = instance_of(result), result.problem.kind
-    return f"{instance.name}: {kind}" if instance and instance.name else kind
+    if not instance or not instance.name:
+        return kind
+    return instance.name if kind == "routing" else f"{instance.name}: {kind}"
 
 
 def verdict_of(result: Result) -> str:

@@ -14,8 +14,8 @@ from routebound.formats.vroom.stating import Stating
 from routebound.formats.vroom.travel import Place, ends_of
 from routebound.problems.driving import route_cost
 from routebound.problems.evaluator import drive
-from routebound.problems.plan import Route
 from routebound.problems.routing import Routing
+from routebound.problems.rules import Costs
 from routebound.solver.result import Result, RouteRecord
 
 Reply = dict[str, Any]
@@ -26,7 +26,8 @@ _INTERNAL_ERROR = 1
 
 def to_vroom(result: Result, request: Mapping[str, Any] | PathLike) -> Reply:
     """The reply to the request that was solved. Its `summary` gains `status`, `gap` and `bound`: no
-    plan costs less that serves as much priority and as many tasks."""
+    plan costs less that serves as much priority and as many tasks. As in VROOM, each route's cost
+    is rounded down, and the bound allows for that."""
     answering = _Answering(result, Request.of(request))
     if result.objective is None:
         return {"code": _INTERNAL_ERROR, "error": result.message or "no plan was asked for"}
@@ -57,7 +58,7 @@ class _Answering:
     def reply(self) -> Reply:
         result, rules = self._result, self._problem.rules
         plan, at = result.plan(), [own.name for own in result.objectives].index("cost")
-        exact = [self._cost(route) for route in plan.routes]
+        exact = [route_cost(rules, drive(rules, own), self._costs) for own in plan.routes]
         routes = list(map(self._route, result.routes, exact))
         missed = [self._about(self._tasks[own.id]) for own in result.unserved]
         summary: Reply = {key: sum(route[key] for route in routes) for key in _SUMMED}
@@ -70,7 +71,8 @@ class _Answering:
         short = min(sum(exact), (cost.value or 0) - (cost.bound or 0))
         summary |= {"routes": len(routes), "unassigned": len(missed), "violations": []}
         summary |= {"status": result.status, "gap": short / (sum(exact) or 1.0)}
-        summary["bound"] = min(summary["cost"], math.floor(round(sum(exact) - short, 6)))
+        cut_off = 0 if rules.is_whole(self._costs) else rules.most_routes
+        summary["bound"] = max(0, math.ceil(round(sum(exact) - short, 6)) - cut_off)
         summary["computing_times"] = {"solving": round(1000 * result.seconds)}
         return {"code": 0, "summary": summary, "unassigned": missed, "routes": routes}
 
@@ -80,15 +82,15 @@ class _Answering:
         profiles = (given.get(own.profile) for own in self._drivers.values())
         return all(own and own.distances is not None for own in profiles)
 
-    def _cost(self, route: Route) -> float:
+    @property
+    def _costs(self) -> Costs:
         rules = self._problem.rules
-        costs = next(own for own in (rules.costs, *rules.then) if own.name == "cost")
-        return route_cost(rules, drive(rules, route), costs)
+        return next(own for own in (rules.costs, *rules.then) if own.name == "cost")
 
     def _route(self, record: RouteRecord, cost: float) -> Reply:
         driver = self._drivers[self._spare[record.vehicle].pop(0)]
         tasks, steps = [self._tasks[stop] for stop in record.stops], self._steps(record, driver)
-        route: Reply = {"vehicle": driver.id, "cost": _whole(cost)}
+        route: Reply = {"vehicle": driver.id, "cost": math.floor(round(cost, 6))}
         route |= {"description": driver.description} if driver.description else {}
         if size := len(driver.capacity):
             shipped = [

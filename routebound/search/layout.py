@@ -11,6 +11,9 @@ from routebound.problems.rules import Rules
 
 Records = NDArray[Any]
 
+STAYS_PINNED = 0.995
+"""The chance that a ruin spares a locked stop. It may still be on the wrong vehicle."""
+
 
 def record(whole: str, real: str) -> np.dtype[Any]:
     """A record with these names of integer fields, and of real ones."""

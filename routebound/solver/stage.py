@@ -14,7 +14,8 @@ from routebound.problems.plan import Plan
 from routebound.problems.problem import Problem, RoutingProblem
 from routebound.rounding.contract import Rounded
 from routebound.solver import records
-from routebound.solver.choice import Named, choose, first_fitting
+from routebound.solver.catalogue.routes import SUBSETS
+from routebound.solver.choice import Choice, Named, choose, first_fitting
 from routebound.solver.journal import Journal
 from routebound.solver.result import Progress, RelaxationRecord, RoundingRecord
 from routebound.solver.searching import Searching
@@ -78,10 +79,30 @@ class Stage:
             self.board.offer(Plan())
             self.board.raise_bound(self.board.cost)
         elif context.goal == "best":
+            if self._is_settled_by_subsets(context):
+                return
             self._solve_to_the_end(context)
             self.cut_short = context.clock.expired
         else:
             self._relax_and_round(context, _RELAXATION_SHARE[context.goal])
+
+    def _is_settled_by_subsets(self, context: Context) -> bool:
+        """A few stops need neither search nor an LP. The presets do without their LP only if they
+        are asked to, since their results are where people read its value."""
+        settings, name = self.settings, SUBSETS.name
+        is_free = not (settings.formulation or settings.rounding or settings.oracle)
+        is_wanted = settings.formulation == name or (is_free and self.problem.kind == "routing")
+        if not is_wanted or settings.separators or context.ledger:
+            return False
+        if (method := SUBSETS.make()).misfit(self.problem):
+            return False
+        with self.journal.stage("relaxation"):
+            relaxation = self._relax(Named(name, method), context)
+        if self.journal.closed:
+            self.choice, self.relaxation = Choice(Named(name, method), None, None, ()), relaxation
+            seconds = self.journal.time_split["relaxation"]
+            self.relaxed = records.relaxation_record(self.problem, name, relaxation, seconds)
+        return self.journal.closed
 
     def _solve_to_the_end(self, context: Context) -> None:
         journal = self.journal

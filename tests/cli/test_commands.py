@@ -17,7 +17,7 @@ from routebound.cli.app import run
 from routebound.cli.summary import summary
 from routebound.solver import api
 from routebound.solver.result import RoundingRecord
-from tests.support import ROOT, TINY, public
+from tests.support import TINY, public
 
 LINE = "id,x,y\nyard,0,0\nnear,1,0\nfar,9,0\nside,0,4\n"
 DISTANCE = '[problem]\nkind = "distance"\ninstance = "stops.csv"\nmax_length = 10\n'
@@ -141,10 +141,18 @@ def test_the_exported_file_has_the_lps_value(tmp_path, name):
     assert highs.getObjectiveValue() == pytest.approx(1.5)
 
 
-def test_init_writes_the_demo_and_overwrites_nothing(tmp_path):
+@pytest.mark.parametrize("starter", ["school", "delivery", "dial-a-ride"])
+def test_each_starter_has_a_fleet_and_a_plan_and_raises_no_doubt(starter, tmp_path):
+    assert run(["init", str(tmp_path), "--starter", starter]) == 0
+    (config,) = tmp_path.glob("*.toml")
+    result = api.solve_config(config, time_limit=1)
+    assert result.problem.fleet
+    assert result.routes
+    assert not result.warnings
+
+
+def test_init_overwrites_nothing(tmp_path):
     assert run(["init", str(tmp_path)]) == 0
-    for name in ("school-bus.toml", "school-bus.csv"):
-        assert (tmp_path / name).read_text() == (ROOT / "configs" / name).read_text()
     (tmp_path / "school-bus.csv").write_text("mine")
     assert run(["init", str(tmp_path)]) == 2
     assert (tmp_path / "school-bus.csv").read_text() == "mine"

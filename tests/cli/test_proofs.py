@@ -1,17 +1,21 @@
 """Proofs from the command line."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
 from routebound.cli.app import run
+from tests.support import ROOT
 
 
 @pytest.fixture(autouse=True)
 def starter(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run(["init", "bus"])
+    Path("bus").mkdir()
+    for name in ("school-bus.toml", "school-bus.csv"):
+        shutil.copy(ROOT / "configs" / name, "bus")
 
 
 def test_a_configs_proof_lies_beside_it_and_is_certified(capsys):

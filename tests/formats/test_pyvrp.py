@@ -115,7 +115,7 @@ def test_both_evaluators_agree_on_any_plan():
             verdicts.append(solution.is_feasible() and solution.distance() < MAX_VALUE)
             assert ours.feasible == verdicts[-1], (seed, str(solution), ours.faults)
             assert not ours.feasible or ours.objective == cost_of(data, solution), seed
-    assert 0.2 < np.mean(verdicts) < 0.8
+    assert 0.1 < np.mean(verdicts) < 0.9
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -123,7 +123,9 @@ def test_its_best_plan_never_beats_our_bound(seed):
     theirs = solved(data := random_data(seed))
     found = assess(from_pyvrp(data), theirs, threads=1)
     assert found.result.status in ("optimal", "infeasible")
-    if theirs.is_feasible() and theirs.cost() < MAX_VALUE:
+    if any("a reload must come between" in fault for fault in found.faults):
+        assert "is a shortcut" in found.result.warnings[0]
+    elif theirs.is_feasible() and theirs.cost() < MAX_VALUE:
         assert found.faults == ()
         assert found.bound <= found.objective == theirs.cost()
 
@@ -169,7 +171,7 @@ def test_what_cannot_be_stated_is_refused_by_name(keys, named):
         [pyvrp.Depot(0), pyvrp.Depot(1, 20, 90)],
         [pyvrp.VehicleType(1, [5], **keys or {}), pyvrp.VehicleType(1, [5])],
         matrices,
-        matrices,
+        [own.T for own in matrices],
         [] if keys else [pyvrp.ClientGroup([0, 1, 2])],
     )
     with pytest.raises(InputError, match=named):

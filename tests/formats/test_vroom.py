@@ -129,14 +129,11 @@ def test_its_plan_has_the_same_cost_here_and_never_beats_our_bound(seed, tmp_pat
         for own in theirs["unassigned"]
     ]
     penalty = sum(problem.instance.penalty[problem.instance.position(node)] for node in missed)
-    rounding = 0.5001 * len(theirs["routes"])
-    assert found.objective - penalty == pytest.approx(theirs["summary"]["cost"], abs=rounding)
+    rounded_off = found.objective - penalty - theirs["summary"]["cost"]
+    assert -1e-6 < rounded_off < (1e-6 if problem.whole_costs else len(theirs["routes"]))
     ours = to_vroom(found.result, request)
     assert rank(ours) <= rank(theirs)
-    assert (
-        rank(ours) < rank(theirs)
-        or ours["summary"]["bound"] <= theirs["summary"]["cost"] + rounding
-    )
+    assert rank(ours) < rank(theirs) or ours["summary"]["bound"] <= theirs["summary"]["cost"]
     assert assess(problem, ours, goal="bound").objective == pytest.approx(found.result.objective)
     assert verify(Result.from_json(found.result.to_json()))
 

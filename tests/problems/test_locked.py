@@ -47,8 +47,8 @@ def locked_optimum(case, routes, locks):
                 c for name, c in locks if name in (None, vehicle["name"]) and calls[: len(c)] == c
             ]
             if held & {*calls} <= {*sum(own, ())}:
-                found.setdefault(frozenset(calls) & stops.keys(), {})[values] = calls
-        return {frozenset(key): routing_brute.undominated(own) for key, own in found.items()}
+                found.setdefault(frozenset(calls).intersection(stops), {})[values] = calls
+        return {key: routing_brute.undominated(own) for key, own in found.items()}
 
     names = routing_brute.objectives(case)
     return routing_brute.optimum(case | {"stops": stops, "minimize": names}, by_stops)

@@ -45,7 +45,7 @@ def result():
 
 def test_the_summary_shows_vehicles_parts_objectives_and_who_is_left_out(result):
     words = summary(result)
-    assert "vehicle taxi, 1 stop, distance 5, duration 5, pupils 1, chairs 1" in words
+    assert "(taxi): 1 stop, distance 5, duration 5, pupils 1, chairs 1" in words
     assert "\n  c (07:55) > School (08:00)\n" in words
     assert "Garage (07:48) > a [part 1 of 2] (07:53) > School (08:00)" in words
     assert "Not served: far: " in words
@@ -54,7 +54,7 @@ def test_the_summary_shows_vehicles_parts_objectives_and_who_is_left_out(result)
 
 def test_a_proved_count_claims_nothing_of_the_length(result):
     counted = routebound.solve(result.problem.replace(minimize="vehicles"), time_limit=10)
-    assert "No plan can do better on penalty and vehicles; shorter routes" in summary(counted)
+    assert "fewer than 3 vehicles, though shorter routes may exist" in summary(counted)
 
 
 def test_the_sheet_adds_up_to_the_routes(result, tmp_path):

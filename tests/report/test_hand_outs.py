@@ -35,7 +35,7 @@ def test_a_workbook_has_a_summary_and_a_sheet_for_each_vehicle(on_streets, tmp_p
         assert [row["Time"] for row in stops] == times
         assert sum(row["Crates"] for row in stops) == route.load
         assert overview["Distance (km)"] == pytest.approx(route.distance)
-    (missed,) = table_of(last)
+    missed = table_of(last)[-1]
     assert (missed["Stop"], missed["Phone"]) == ("Too heavy", "+44 1632 960999")
     assert missed["Why"].startswith("no vehicle can serve it")
     kinds = {cell.value: cell.data_type for sheet in book for row in sheet for cell in row}

@@ -124,7 +124,7 @@ class TestCache:
             return "Preparing" in caplog.text
 
         assert is_prepared(extract, NEAR)
-        copy = shutil.copy(extract, tmp_path / "other name.osm")
+        shutil.copy(extract, copy := tmp_path / "other name.osm")
         assert not is_prepared(copy, scattered(4))
         assert is_prepared(copy, NEAR, profile="bicycle")
         copy.write_text(copy.read_text().replace('v="-1"', 'v="no"'))

@@ -59,7 +59,7 @@ def test_shapes_come_in_requests_that_the_server_takes(routed, extract):
     assert (asked.routes, asked.warnings) == (prepared.routes, ())
     assert prepared.streets
     assert not asked.streets
-    assert "127.0.0.1" in asked.reading[2]
+    assert "127.0.0.1" in " ".join(asked.reading)
 
 
 @needs_osrm

@@ -54,7 +54,7 @@ def test_every_formulation_is_derived_again_or_said_not_to_be(problem):
     for result in results:
         verification = routebound.verify(Result.from_json(result.to_json()))
         assert verification, str(verification)
-        if result.relaxation.certificate:
+        if result.relaxation.certificate or result.relaxation.formulation == "subsets":
             derived += 1
             assert outcomes(verification)["root bound"] == "checked"
             assert verification.bound == pytest.approx(result.bound, rel=1e-6)

@@ -136,7 +136,7 @@ class Stating:
                 f"routebound cannot state a setup at a shared place while {whose} has no start; "
                 "add each setup to its service"
             )
-        per_second = math.floor(100 / slow * rates.per_hour + 0.5) / 360_000
+        per_second = slowness(slow) * rates.per_hour / 360_000
         cost = Measure("per_hour", tables.durations, per_second)
         if tables.costs is not None:
             cost = Measure("the matrices of costs", tables.costs, 1.0)

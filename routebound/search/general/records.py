@@ -25,7 +25,7 @@ FIXED, LENGTH, DISTANCE, DURATION, LATENCY, LAST_STOP = MEASURES = range(6)
 
 # A node lies at its `place` in the matrices. Only a break has `leave_after` and `finish_by`.
 NODE = record(
-    "place optional first_window last_window partner is_second is_station absences",
+    "place optional first_window last_window partner is_second is_station absences pinned",
     "service release deadline waiting last_stop size remote ready leave_after finish_by",
 )
 # `times` and `lengths` are positions among the matrices. Fleets of one `family` drive alike.

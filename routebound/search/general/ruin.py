@@ -7,6 +7,7 @@ import numpy as np
 from routebound.base.compiled import callee, inlined
 from routebound.search.general.driving import loosen, measure, touch, uniform
 from routebound.search.general.records import LOOSE, NONE, Draft, Setting
+from routebound.search.layout import STAYS_PINNED
 
 _MEAN_RUINED = 10
 _LONGEST_STRING = 10
@@ -38,7 +39,8 @@ def _remove_string(setting: Setting, draft: Draft, client: int, longest: float) 
     start = earliest + int(uniform(state) * (latest - earliest + 1))
     gap = start + 1 + int(uniform(state) * (taken - 1))
     for place in range(start + taken + spared):
-        if place < start or gap <= place < gap + spared:
+        is_pinned = setting.nodes[node].pinned and uniform(state) < STAYS_PINNED
+        if is_pinned or place < start or gap <= place < gap + spared:
             before = node
         else:
             _take_out(setting, stops, before)

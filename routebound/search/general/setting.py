@@ -148,6 +148,7 @@ def _nodes(rules: Rules, own: Costs, latency: Costs) -> tuple[Records, Floats]:
     nodes["leave_after"][len(places) : -1] = [pause.leave_after for pause in pauses]
     nodes["finish_by"][len(places) : -1] = [loosened(pause.finish_by) for pause in pauses]
     nodes["optional"][:size] = ~rules.required
+    nodes["pinned"][: len(places)] = False if rules.pinned is None else rules.pinned[places]
     nodes["remote"][:size] = np.nan_to_num(rules.direct, posinf=typical(rules.direct))
     if latency.waiting is not None:
         nodes["waiting"][:size], nodes["waiting"][-1] = latency.waiting, latency.waiting_for_return

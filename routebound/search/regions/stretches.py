@@ -1,5 +1,6 @@
 """Consecutive stops as if they were one, under plain rules."""
 
+import math
 from typing import NamedTuple
 
 from routebound.base.tolerances import loosened
@@ -17,7 +18,8 @@ class Stretch(NamedTuple):
     stops: int = 1
 
     def then(self, leg: float, other: "Stretch") -> "Stretch":
-        lag = self.duration + leg
+        if (lag := self.duration + leg) == math.inf:
+            return Stretch(0.0, -1.0, lag, self.load + other.load, self.stops + other.stops)
         wait = max(0.0, other.opens - lag - self.closes)
         are_possible = self.opens <= self.closes and other.opens <= other.closes
         return Stretch(

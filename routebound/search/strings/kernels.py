@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from routebound.base.compiled import callee, in_place_kernel, inlined, pasted
+from routebound.search.layout import STAYS_PINNED
 from routebound.search.strings.records import NONE, Draft, Setting
 
 _MEAN_RUINED = 10
@@ -96,7 +97,8 @@ def _remove_string(setting: Setting, draft: Draft, client: int, longest: float) 
     gap = start + 1 + int(_uniform(setting) * (taken - 1))
     before = NONE
     for place in range(start + taken + spared):
-        if place < start or gap <= place < gap + spared:
+        is_pinned = setting.nodes[node].pinned and _uniform(setting) < STAYS_PINNED
+        if is_pinned or place < start or gap <= place < gap + spared:
             before = node
         else:
             _link(draft, slot, before, stops[node].after)

@@ -15,7 +15,7 @@ NONE = -1
 """No node, or no route."""
 _NEAREST = 100
 
-NODE = record("absences", "demand service release deadline remoteness")
+NODE = record("absences pinned", "demand service release deadline remoteness")
 FLEET = record("depot end vehicles", "capacity latest_finish")
 # `leg` leads to the stop. The vehicle can leave it at `leave`, and must reach it by `latest`.
 STOP = record("route before after", "leg leave latest")
@@ -61,6 +61,7 @@ def make_setting(rules: Rules, rng: np.random.Generator) -> Setting:
     nodes = np.zeros(len(travel), NODE)
     nodes["demand"], nodes["service"], nodes["release"] = rules.demand, rules.service, rules.release
     nodes["deadline"], nodes["remoteness"] = loosened(rules.deadline), rules.direct
+    nodes["pinned"] = False if rules.pinned is None else rules.pinned
     fleets = np.zeros(len(rules.fleets), FLEET)
     for own, fleet in zip(fleets, rules.fleets, strict=True):
         own["depot"], own["end"] = fleet.depot, NONE if fleet.end is None else fleet.end

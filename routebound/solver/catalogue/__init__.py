@@ -25,6 +25,7 @@ METHODS: tuple[Method, ...] = (
     *coverage.METHODS,
     *capacitated_latency.METHODS,
     routes.POTENTIALS,
+    routes.SUBSETS,
     *routes.ROUNDINGS,
     *oracles.METHODS,
     *searches.METHODS,

@@ -28,6 +28,19 @@ POTENTIALS = Method(
     compared=False,
     general=True,
 )
+SUBSETS = Method(
+    "formulation",
+    "subsets",
+    "routebound.formulations.subsets:SubsetFormulation",
+    (*_KINDS, "fleet_regret"),
+    "Dynamic programming over all sets of clients; no LP",
+    source="Held and Karp",
+    guarantee="exact under capacities and windows",
+    premises="an objective that is a sum over routes; no reloads or pairs",
+    size="16 clients",
+    compared=False,
+    general=True,
+)
 ROUNDINGS = (
     Method(
         "rounding",

@@ -17,6 +17,7 @@ from routebound.engine.pricing import price
 from routebound.formulations.contract import Context, LinearFormulation
 from routebound.problems.scoreboard import Scoreboard
 from routebound.solver.catalogue import METHODS
+from routebound.solver.catalogue.routes import SUBSETS
 from routebound.solver.choice import fitting
 from routebound.solver.result import Certificate, RelaxationRecord, Result
 from routebound.solver.settings import Settings
@@ -42,6 +43,9 @@ def check_root(result: Result, clock: Clock) -> tuple[Finding, float]:
     claimed = problem.sign * lp.bound
     if claimed <= problem.least_cost and not lp.certificate:
         return Finding(_SUBJECT, "checked", f"{lp.bound:.10g} needs no proof"), least
+    if lp.formulation == SUBSETS.name:
+        finding, derived = _repeat(result, claimed, clock)
+        return finding, board.rounded_up(derived)
     if why_not := _why_not_derivable(lp):
         return Finding(_SUBJECT, "not checked", why_not), least
     try:
@@ -51,6 +55,19 @@ def check_root(result: Result, clock: Clock) -> tuple[Finding, float]:
             return Finding(_SUBJECT, "not checked", "it rests on the cuts of a plug-in"), least
         return Finding(_SUBJECT, "failed", f"{error}{_other_release(result)}"), least
     return finding, board.rounded_up(derived)
+
+
+def _repeat(result: Result, claimed: float, clock: Clock) -> tuple[Finding, float]:
+    """The recursion over subsets has no duals, but is quick."""
+    problem, derived = result.problem, result.problem.least_cost
+    if SUBSETS in fitting("formulation", problem):
+        derived = max(
+            derived, SUBSETS.make().relax(problem, Context(Scoreboard(problem), clock)).bound
+        )
+    proof = f"going through all sets of stops again gives {problem.sign * derived + 0.0:.10g}"
+    if not claimed - GAP * abs(claimed) <= derived < math.inf:
+        return Finding(_SUBJECT, "failed", proof), problem.least_cost
+    return Finding(_SUBJECT, "checked", proof), derived
 
 
 def _other_release(result: Result) -> str:
