@@ -13,6 +13,7 @@ from routebound.base.arrays import Floats
 from routebound.base.checked import Checked
 from routebound.base.errors import InputError
 from routebound.problems import accounting, objectives
+from routebound.problems.account import Doubt
 from routebound.problems.evaluator import evaluate, value_of
 from routebound.problems.instance import Instance
 from routebound.problems.keys import RoutingKeys
@@ -136,7 +137,11 @@ class RoutingProblem(RoutingKeys, Problem):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(doubt.text for doubt in accounting.doubts(self, self.rules))
+        return tuple(doubt.text for doubt in self._doubts)
+
+    @cached_property
+    def _doubts(self) -> tuple[Doubt, ...]:
+        return accounting.doubts(self, self.rules)
 
     def end_of(self, route: Route) -> int | None:
         """The node at which the rules finish a route; None if that is its last stop."""
@@ -174,7 +179,7 @@ class RoutingProblem(RoutingKeys, Problem):
                 raise self.refusal(name)
         if "budget" not in type(self).model_fields:
             self.refuse("budget")
-        for doubt in accounting.doubts(self, self.rules):
+        for doubt in self._doubts:
             if doubt.stops:
                 source = instance.account.source
                 raise InputError(f"{source}: {doubt.text}" if source else doubt.text)

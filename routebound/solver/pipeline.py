@@ -19,6 +19,7 @@ from routebound.problems.problem import Problem, RoutingProblem
 from routebound.problems.scoreboard import Scoreboard
 from routebound.search.polish import is_loose, polish
 from routebound.solver import records
+from routebound.solver.catalogue.routes import SUBSETS
 from routebound.solver.given import Start, start_given
 from routebound.solver.remedies import Advice, advise
 from routebound.solver.result import Progress, Result, Status, StoppedBy
@@ -139,7 +140,11 @@ class Pipeline:
                     context = stage.context.about(following)
                     context.board.offer(plan)
                     self._polished = context.board
-                    polish(following, context)
+                    if stage.choice.formulation.name == SUBSETS.name and stage.journal.closed:
+                        exact = SUBSETS.make().relax(following, replace(context, goal="best"))
+                        context.board.raise_bound(exact.bound)
+                    if context.board.gap != 0:
+                        polish(following, context)
                 return
             with journal.stage(following.rules.costs.name):
                 stage = Stage(following, self.settings.replace(**_OWN_CHOICES), self.clock)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from routebound import CapacitatedRouting, InputError, Result, Routing, Vehicle, solve, verify
-from routebound.formulations.subsets import covers, routes
+from routebound.formulations.subsets import covers, timed
 from tests import rides_brute, routing_brute
 from tests.checker.test_certifying import optimum
 from tests.climbing import town
@@ -68,9 +68,9 @@ def test_a_dozen_stops_get_the_optimum_of_the_route_lp(fleet, minimize):
     assert verify(Result.from_json(quick.to_json())).bound == quick.objective
 
 
-@pytest.mark.parametrize(("module", "name"), [(covers, "_MOST_BRANCHES"), (routes, "_MOST_LABELS")])
+@pytest.mark.parametrize(("module", "name"), [(covers, "_MOST_BRANCHES"), (timed, "_MOST_LABELS")])
 def test_where_it_gives_up_the_route_lp_goes_on(module, name, monkeypatch):
-    problem = Routing(town(9, seed=2), fleet=FLEETS["scarce"])
+    problem = Routing(town(9, seed=2, deadline=[900] * 10), fleet=FLEETS["scarce"])
     best = solve(problem).objective
     monkeypatch.setattr(module, name, 1)
     assert bound_of(problem) < best

@@ -10,7 +10,7 @@ import numpy as np
 from routebound.base.arrays import Floats
 from routebound.base.compiled import in_place_kernel
 from routebound.base.tolerances import LAST_DIGITS
-from routebound.formulations.subsets.routes import sums
+from routebound.formulations.subsets.task import sums
 
 _MOST_BRANCHES = 300
 
@@ -37,7 +37,7 @@ def cheapest_cover(costs: Floats, declining: Floats, counts: Sequence[int], most
     used = [fleet for fleet, _ in free.choices or ()]
     if len(used) > most:
         rests = [idle, *np.zeros((most, len(idle)))]
-        for fewer, own in pairwise(rests):
+        for fewer, own in pairwise(rests[: most + int(np.isfinite(declining).any())]):
             _cover(least, declining, fewer, own)
     elif all(used.count(fleet) <= count for fleet, count in enumerate(counts)):
         return free
@@ -97,9 +97,15 @@ def _cover(routes: Floats, declining: Floats, fewer: Floats, least: Floats) -> N
     """For each set: a route with its last client, and `fewer` for the rest; or no route for it."""
     for last in range(len(declining) - 1):
         with_last = routes[1 << last :]
-        for others in range(1 << last):
-            best, along = min(declining[last] + least[others], with_last[0] + fewer[others]), others
-            while along:
-                best = min(best, with_last[np.uint64(along)] + fewer[np.uint64(others ^ along)])
-                along = along - 1 & others
-            least[others | 1 << last] = best
+        least[1 << last] = min(declining[last], with_last[0])
+        for others in range(1, 1 << last):
+            low = others & -others  # two minima, with it and without, run side by side
+            one, other, along = declining[last] + least[others], np.inf, others ^ low
+            while True:
+                one = min(one, with_last[np.uint64(along)] + fewer[np.uint64(others ^ along)])
+                more = along | low
+                other = min(other, with_last[np.uint64(more)] + fewer[np.uint64(others ^ more)])
+                if not along:
+                    break
+                along = along - 1 & (others ^ low)
+            least[others | 1 << last] = min(one, other)

@@ -8,7 +8,9 @@ import numpy as np
 from routebound.base.tolerances import LAST_DIGITS
 from routebound.formulations.contract import Context, Relaxation
 from routebound.formulations.subsets.covers import cheapest_cover
-from routebound.formulations.subsets.routes import Routes
+from routebound.formulations.subsets.task import Task
+from routebound.formulations.subsets.timed import TimedRoutes
+from routebound.formulations.subsets.untimed import UntimedRoutes
 from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules, folded
@@ -37,7 +39,9 @@ class SubsetFormulation:
     def relax(self, problem: RoutingProblem, context: Context) -> Relaxation:
         rules, routes = folded(problem.rules), []
         for position in range(len(rules.fleets)):
-            if context.clock.expired or not (own := Routes(rules, position)).is_whole:
+            task = Task.of(rules, position)
+            own = TimedRoutes(task) if task.is_timed else UntimedRoutes(task)
+            if context.clock.expired or not own.is_whole:
                 return Relaxation(notes=("the sets of stops were not all gone through",))
             routes.append(own)
         penalty = 0.0 if rules.costs.penalty is None else rules.costs.penalty[rules.clients]
@@ -49,7 +53,8 @@ class SubsetFormulation:
         )
         if cover.bound == math.inf:
             return Relaxation(math.inf, converged=True)
-        plan = Plan(tuple(Route(at, routes[at].through(own)) for at, own in cover.choices or ()))
+        chosen = ((at, rules.clients[routes[at].through(own)]) for at, own in cover.choices or ())
+        plan = Plan(tuple(Route(at, tuple(stops.tolist())) for at, stops in chosen))
         if context.goal == "best":
             context.board.offer(plan)
         bound = cover.bound + rules.costs.constant - _round_off(rules, cover.bound)
