@@ -66,17 +66,25 @@ def _proved(make: Callable[..., Problem], seed: int, threads: int) -> None:
 
 
 def change() -> None:
-    """Yesterday's plan and the yardstick are each from 20 s. The limit is 0.9 s, so that the whole
-    call has its second."""
+    """The best known plan, with the stop and without, is the better of 15 s from nothing and 15 s
+    from the other's. The limit is 0.8 s, so that the whole call has its second."""
     harness.header("200 stops", "change", "above the best known", "seconds", "proved gap")
     worst, slowest = 0.0, 0.0
     for seed, name in enumerate(("capacities", "windows", "mixed fleet")):
         problems = [kinds(60)[name](201, seed, without=own) for own in (77, -1)]
-        fewer, more = (routebound.solve(own, time_limit=20) for own in problems)
+        fewer, more = (routebound.solve(own, time_limit=15) for own in problems)
+        crossed = [
+            routebound.solve(one.problem, start=other, time_limit=15)
+            for one, other in ((fewer, more), (more, fewer))
+        ]
+        fewer, more = (
+            min(pair, key=lambda own: own.objective)
+            for pair in zip((fewer, more), crossed, strict=True)
+        )
         for what, start, known in (("a stop comes", fewer, more), ("a stop goes", more, fewer)):
             routebound.solve(known.problem, start=start, time_limit=0.1)  # loads the kernels
             result, seconds, _ = harness.measure(
-                routebound.solve, known.problem, start=start, time_limit=0.9
+                routebound.solve, known.problem, start=start, time_limit=0.8
             )
             above = result.objective / min(result.objective, known.objective) - 1
             harness.row(name, what, f"{above:.2%}", seconds, f"{result.gap:.1%}")

@@ -21,6 +21,7 @@ from routebound.cli import (
     solve,
     verify,
 )
+from routebound.cli.compile import compile_kernels
 from routebound.cli.exits import Exit
 
 _ANY_KEY = {"allow_extra_args": True, "ignore_unknown_options": True}
@@ -53,6 +54,7 @@ app.command()(verify.verify)
 app.command()(plot.plot)
 app.command()(methods.methods)
 app.command()(schema.schema)
+app.command("compile")(compile_kernels)
 
 
 def _show_version(wanted: bool) -> None:

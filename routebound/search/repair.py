@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+import numpy as np
+
 from routebound.formulations.contract import Context
-from routebound.problems.evaluator import is_feasible_route
+from routebound.problems.evaluator import drive, is_feasible_route
+from routebound.problems.insertions import Insertions
 from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules, folded
@@ -12,17 +15,33 @@ from routebound.problems.staffing import Unstaffed, staffed
 from routebound.search.regions import completed
 from routebound.search.routes import refiner_for
 
+_MOST_INSERTED, _TRIES = 10, 40
+
 
 def repair(problem: RoutingProblem, draft: Plan, context: Context) -> None:
-    """Each route keeps the stops that fit, and search places the others among their neighbours. If
-    that fails, the routes become a lead."""
+    """Each route keeps the stops that fit. A few others are inserted where they cost least, and
+    search places any more among their neighbours. If that fails, the routes become a lead."""
     board, rules = context.board, folded(problem.rules)
     if board.offer(draft).feasible:
         return
     routes = [_trimmed(rules, route) for route in _with_locks(rules, list(_once(rules, draft)))]
+    routes = _with_insertions(rules, routes)
     plan = completed(problem.restated(rules), routes, context, refiner_for(rules))
     if not board.offer(plan).feasible and plan.routes:
         board.lead = plan
+
+
+def _with_insertions(rules: Rules, routes: list[Route]) -> list[Route]:
+    routes = [route for route in routes if route.stops]
+    served = [stop for route in routes for stop in route.stops]
+    missing = np.setdiff1d(np.flatnonzero(rules.required), [*served, *rules.pairs.values()])
+    schedules = [drive(rules, route) for route in routes]
+    for client in missing.tolist() if len(missing) <= _MOST_INSERTED else ():
+        tried = Insertions(rules, schedules).tried(client, _TRIES)[0]
+        if fitting := [own for own in tried if not own.fault]:
+            best = min(fitting, key=lambda own: own.changes)
+            schedules[best.number : best.number + 1] = [best.longer]
+    return [schedule.route for schedule in schedules]
 
 
 def _once(rules: Rules, draft: Plan) -> Iterator[Route]:
