@@ -1,10 +1,11 @@
 PYTHON ?= $(shell bash .ci/python)
 BIN := .venv/bin
 DEMO := build/demo
+PYTHONS ?= 3.11
 LOWEST := .venv-lowest
 TESTS ?= -n 2 --dist loadfile
 
-.PHONY: demo test test-lowest lint wheel-check install peers
+.PHONY: demo test test-long test-lowest lint site wheel-check install peers
 
 # On Python 3.11, which has no OSRM, the buses drive along straight lines.
 demo: install
@@ -17,6 +18,10 @@ demo: install
 test: install
 	$(BIN)/pytest -q $(TESTS)
 
+test-long: install
+	ROUTING_SEEDS=200 EXACT_SEEDS=48 POTENTIAL_SEEDS=6 PROOF_SEEDS=6 RULE_SEEDS=120 CUT_SEEDS=4 \
+		LOCK_SEEDS=72 SUBSET_SEEDS=400 $(BIN)/pytest -q $(TESTS)
+
 test-lowest: $(LOWEST)/installed
 	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/pytest -q $(TESTS)
 
@@ -26,14 +31,18 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-wheel-check: install
-	bash .ci/check-wheel
+site: install
+	$(BIN)/mkdocs build --quiet --strict
+
+wheel-check:
+	for version in $(PYTHONS); do bash .ci/check-wheel $$version || exit 1; done
 
 install: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	$(BIN)/python -m compileall -q routebound
 	touch $@
 
 # What the dependencies need in turn is left to pip, as it is for a user.
@@ -42,7 +51,7 @@ $(LOWEST)/installed: pyproject.toml .ci/lowest.py
 	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
 	grep '^pytest' constraints.txt >> $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/pip install --quiet --disable-pip-version-check -c $(LOWEST)/constraints.txt \
-		-e ".[cluster]" pytest pytest-xdist
+		-e ".[cluster,roads]" gpxpy jsonschema mkdocs mypy pandas pytest pytest-xdist
 	touch $@
 
 # The solvers that benchmarks/ compares with. They are no dependencies.

@@ -1,6 +1,6 @@
 """routebound inside a service: small calls, planning again, cancelling, and many solves.
 
-The parts are `small`, `change`, `cancel`, `together` and `hundred`.
+The parts are `small`, `change`, `cancel`, `together` and `hundred`. Each has its own process.
 """
 
 import gc
@@ -147,7 +147,7 @@ def main() -> None:
     only = harness.options(__doc__).only
     for part in (small, change, cancel, together, hundred):
         if harness.chosen(part.__name__, only):
-            part()
+            harness.isolated(part)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks import harness
@@ -29,6 +30,18 @@ def main() -> None:
     figure = f"{around:.2f} s outside the solve, of {later.seconds:.2f} s in all"
     harness.verdict("later runs start within 2 s", figure, around <= 2)
     harness.verdict("--help answers at once", f"{helping.seconds:.2f} s", helping.seconds < 0.5)
+    ahead()
+
+
+def ahead() -> None:
+    """After `compile`, no example has anything left to compile."""
+    configs = sorted(Path(__file__).parents[1].glob("configs/*.toml"))
+    with TemporaryDirectory() as cache:
+        seconds = command(cache, "compile", "--papers").seconds
+        runs = {own.stem: command(cache, "solve", str(own), "--time-limit", "3") for own in configs}
+    late = [name for name, run in runs.items() if b"Compiling" in run.value.stderr]
+    figure = f"{seconds:.0f} s; {len(late)} of {len(runs)} examples still compile {late}"
+    harness.verdict("compile leaves nothing for later", figure, not late)
 
 
 if __name__ == "__main__":

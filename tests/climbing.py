@@ -46,6 +46,6 @@ def far_villages(each, **keys):
     """Two tight groups, far apart and much further from the depot. No client's near neighbours are
     in the other group, yet the best plan drives from one to the other."""
     huddles = np.random.default_rng(0).integers(0, 12, (2, each, 2))
-    huddles[1, :, 0] += 300
-    points = np.vstack([[150, 2000], *huddles])
+    huddles[1, :, 0] += 60
+    points = np.vstack([[30, 400], *huddles])
     return Instance.from_coordinates(points, demand=[0] + [1] * 2 * each, distances="round", **keys)

@@ -6,6 +6,8 @@ import json
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -78,6 +80,13 @@ def test_every_key_name_and_page_is_in_the_manual():
         assert re.search(rf"[`.]{name}\b", text), name
     for page in PAGES[1:]:
         assert f"docs/{page.name}" in PAGES[0].read_text(encoding="utf-8")
+
+
+def test_it_builds_as_a_site_with_every_page(tmp_path):
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert not built.returncode, built.stderr
+    assert len(list(tmp_path.rglob("index.html"))) == len(PAGES) - 1
 
 
 def test_the_table_of_methods_is_in_step_with_the_command(capsys):

@@ -32,6 +32,7 @@ def on_roads(
     roads: PathLike | None,
     profile: str | None,
     ids: Sequence[NodeId] = (),
+    /,
     **rivals: object,
 ) -> Draft:
     """The draft as it is, if there are no `roads`. `rivals` are the keys that they replace."""

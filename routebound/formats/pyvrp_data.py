@@ -33,14 +33,14 @@ def from_pyvrp(data: "pyvrp.ProblemData | pyvrp.Model") -> Routing:
         raise InputError(f"{type(data).__name__} is no problem of PyVRP; give a ProblemData")
     if refused := list(_refusals(data)):
         raise InputError(f"routebound cannot state {'; nor '.join(refused)}. Remove that")
-    nodes = [*data.depots(), *data.clients()]
+    nodes: list[Any] = [*data.depots(), *data.clients()]
     nodes += [step for own in data.shipments() for step in (own.pickup, own.delivery)]
     check_matrix_size(len(nodes))
     places, kinds = [node.location for node in nodes], data.vehicle_types()
     profiles = {at: _matrices(data, at, places) for at in {kind.profile for kind in kinds}}
     times, lengths, keys = in_our_terms([_travelling(k, *profiles[k.profile]) for k in kinds])
     points = np.array([(own.x, own.y) for own in data.locations()])[places]
-    names = [own.name for own in (*data.depots(), *data.clients())]
+    names = [own.name for own in nodes[: data.num_depots + data.num_clients]]
     names += [own.name for own in data.shipments() for _ in range(2)]
     instance = Instance(
         times,

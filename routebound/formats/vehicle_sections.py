@@ -66,7 +66,7 @@ def with_vehicles(draft: Draft, file: Keywords) -> Draft:
         rows = [row | {key: row[key] / 100 for key in _COSTS if key in row} for row in rows]
         draft = draft.noting("Costs were divided by 100, as in the published values of this set.")
     # Only neighbours are joined, since a plan's k-th route is that of the k-th vehicle.
-    fleet = tuple(Vehicle(**{"count": len(list(run))} | row) for row, run in groupby(rows))
+    fleet = tuple(Vehicle(count=len(list(run))).replace(**row) for row, run in groupby(rows))
     stated = {"fleet": fleet, "in_fleet": in_fleet, "skills": skills}
     return replace(draft, stated=draft.stated | stated)
 

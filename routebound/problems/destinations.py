@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from routebound.base.errors import InputError
-from routebound.problems.instance import NodeId
+from routebound.problems.instance import Instance, NodeId
 from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules
@@ -24,6 +25,9 @@ class WithDestinations(RoutingProblem):
     destinations: tuple[NodeId, ...] | None = Field(None, min_length=1)
     paired: bool = False
     """Whether routes from the i-th of `depots` must end at the i-th of `destinations`."""
+
+    def __init__(self, instance: Instance, **keys: Any) -> None:
+        super().__init__(instance, **keys)
 
     @cached_property
     def sinks(self) -> list[int]:

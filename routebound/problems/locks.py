@@ -67,7 +67,8 @@ def _with_stops_required(rules: Rules, locks: Sequence[Unstaffed]) -> Rules:
     for lock in locks:
         stops = [*lock.stops, *(rules.partners.get(stop, stop) for stop in lock.stops)]
         optional[stops] = False
-        serves[np.ix_(np.setdiff1d(np.arange(len(serves)), lock.fleets), stops)] = False
+        for other in set(range(len(serves))).difference(lock.fleets):
+            serves[other, stops] = False
     fleets = tuple(replace(f, serves=own) for f, own in zip(rules.fleets, serves, strict=True))
     return replace(rules, costs=costs, fleets=fleets, optional=optional if optional.any() else None)
 
@@ -97,7 +98,8 @@ def _with_own_stations(rules: Rules, chains: Sequence[tuple[int, ...]]) -> Rules
 
 
 def _with_arcs_removed(rules: Rules) -> Rules:
-    is_start = np.isin(np.arange(len(rules.ids)), [rules.ends_of(f)[0] for f in rules.fleets])
+    starts = {rules.ends_of(fleet)[0] for fleet in rules.fleets}
+    is_start = np.array([node in starts for node in range(len(rules.ids))])
     gone = np.zeros((len(rules.ids),) * 2, dtype=bool)
     for chain in rules.locks:
         gone[~is_start, chain[0]] = gone[list(chain[:-1])] = gone[:, list(chain[1:])] = True

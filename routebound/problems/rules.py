@@ -258,7 +258,7 @@ class Rules:
         """A route's nodes in driving order, with each reload at the copy that stands for it."""
         driven = list(nodes)
         if self.locks and self.stations:
-            shared = {self.stop_of(node): node for node in reversed(self.stations)}
+            shared = {self.stop_of(node): node for node in reversed([*self.stations])}
             own = {(a, self.stop_of(b)): b for chain in self.locks for a, b in pairwise(chain)}
             for at, arc in enumerate(pairwise((-1, *nodes))):
                 driven[at] = own.get(arc, shared.get(arc[1], arc[1]))

@@ -1,8 +1,8 @@
 """A result in the shape of VROOM's reply, with the bound added."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from routebound.formats.text import PathLike
 from routebound.formats.vroom.replies import ids_in
 from routebound.formats.vroom.request import Driver, Request, Task
 from routebound.formats.vroom.stating import Stating
-from routebound.formats.vroom.travel import Place, ends_of
+from routebound.formats.vroom.travel import Place
 from routebound.problems.driving import route_cost
 from routebound.problems.evaluator import drive
 from routebound.problems.routing import Routing
@@ -32,6 +32,16 @@ def to_vroom(result: Result, request: Mapping[str, Any] | PathLike) -> Reply:
     if result.objective is None:
         return {"code": _INTERNAL_ERROR, "error": result.message or "no plan was asked for"}
     return answering.reply()
+
+
+class _Call(NamedTuple):
+    before: int
+    node: int
+    leg: float
+    begins: float
+    task: Task | None = None
+    setup: int = 0
+    service: int = 0
 
 
 class _Answering:
@@ -63,8 +73,7 @@ class _Answering:
         missed = [self._about(self._tasks[own.id]) for own in result.unserved]
         summary: Reply = {key: sum(route[key] for route in routes) for key in _SUMMED}
         for key in ("delivery", "pickup") if self._stating.request.vehicles[0].capacity else ():
-            none = np.zeros(len(rules.load_names), dtype=int)
-            summary[key] = sum((route[key] for route in routes), none).tolist()
+            summary[key] = self._total(route[key] for route in routes)
         if self._has_distances:
             summary["distance"] = sum(route["distance"] for route in routes)
         cost = result.objectives[at]
@@ -89,77 +98,55 @@ class _Answering:
 
     def _route(self, record: RouteRecord, cost: float) -> Reply:
         driver = self._drivers[self._spare[record.vehicle].pop(0)]
-        tasks, steps = [self._tasks[stop] for stop in record.stops], self._steps(record, driver)
+        tasks = [self._tasks[stop] for stop in record.stops]
+        steps = list(self._steps(record, driver))
         route: Reply = {"vehicle": driver.id, "cost": math.floor(round(cost, 6))}
         route |= {"description": driver.description} if driver.description else {}
-        if size := len(driver.capacity):
-            shipped = [
-                np.zeros(size, int),
-                *(t.order.amount or [0] * size for t in tasks if t.type == "pickup"),
-            ]
-            for key, own in (("delivery", "delivered"), ("pickup", "picked_up")):
-                amounts = [getattr(t, own) or [0] * size for t in tasks if t.type == "job"]
-                route[key] = np.sum([*shipped, *amounts], axis=0).tolist()
-        route |= {
-            key: sum(step[key] for step in steps) for key in ("setup", "service", "waiting_time")
-        }
+        if driver.capacity:
+            shipped = [task.picked_up for task in tasks if task.type == "pickup"]
+            route["delivery"] = self._total([*shipped, *(task.delivered for task in tasks)])
+            route["pickup"] = self._total([task.picked_up for task in tasks])
+        for key in ("setup", "service", "waiting_time"):
+            route[key] = sum(step[key] for step in steps)
         route |= {key: steps[-1][key] for key in ("duration", "distance") if key in steps[-1]}
         priority = sum(task.order.priority for task in tasks)
         return route | {"priority": priority, "steps": steps, "violations": []}
 
-    def _steps(self, record: RouteRecord, driver: Driver) -> list[Reply]:
-        """A route without a start or an end has that step at its first or last task."""
-        layout, rules = self._stating.layout, self._problem.rules
-        first, last = record.stops[0], record.stops[-1]
-        ends = (
-            own if own is not None else stop
-            for own, stop in ((record.start, first), (record.end, last))
-        )
-        start, end = map(self._problem.instance.position, ends)
-        nodes = [start, *map(self._problem.instance.position, record.stops), end]
-        times, time, driven = (
-            rules.travel_of(rules.fleets[record.fleet]),
-            record.departure or 0,
-            0.0,
-        )
-        begins = [time, *record.arrivals, time + record.duration]
-        distances = layout.tables(driver.profile).distances if self._has_distances else None
-        loads = np.array(
-            list((record.on_board or {}).values())
-            or np.zeros((len(driver.capacity), len(nodes) - 1))
-        )
-        steps, metres = [], 0.0
-        for at, (before, node) in enumerate(zip([start, *nodes], nodes, strict=False)):
-            task = self._tasks[record.stops[at - 1]] if 0 < at < len(nodes) - 1 else None
-            setup, service = self._stating.stay_at(task) if task else (0, 0)
-            is_first = at == 1 and ends_of(driver)[0] is None
-            setup *= is_first or not layout.is_same_place[before, node]
-            on_leg = setup + service - rules.service[node] if task else 0.0
-            arrival = time + times[before, node] - on_leg
-            driven, time = (
-                driven + times[before, node] - on_leg,
-                begins[at] + (rules.service[node] if task else 0),
-            )
-            step = (
-                self._about(task)
-                if task
-                else {"type": "end" if at else "start", **_placed(layout.places[node])}
-            )
-            step |= {
-                "setup": setup,
-                "service": service,
-                "waiting_time": max(0, _whole(begins[at] - on_leg - arrival)),
-            }
-            step |= (
-                {"load": loads[:, min(at, len(nodes) - 2)].astype(int).tolist()}
-                if driver.capacity
-                else {}
-            )
+    def _steps(self, record: RouteRecord, driver: Driver) -> Iterator[Reply]:
+        layout, leaves, driven, metres = self._stating.layout, record.departure or 0, 0.0, 0.0
+        loads = np.transpose(list((record.on_board or {}).values())).astype(int).tolist()
+        for at, call in enumerate(self._calls(record)):
+            step = self._about(call.task) if call.task else _placed(layout.places[call.node])
+            step.setdefault("type", "end" if at else "start")
+            arrival, driven = leaves + call.leg, driven + call.leg
+            leaves = call.begins + call.setup + call.service
+            step |= {"setup": call.setup, "service": call.service}
+            step["waiting_time"] = max(0, _whole(call.begins - arrival))
+            if driver.capacity:
+                step["load"] = self._total(loads[min(at, len(record.stops)) :][:1])
             step |= {"arrival": _whole(arrival), "duration": _whole(driven), "violations": []}
-            if distances is not None:
-                step["distance"] = _whole(metres := metres + distances[before, node])
-            steps.append(step)
-        return steps
+            if self._has_distances and (own := layout.tables(driver.profile).distances) is not None:
+                step["distance"] = _whole(metres := metres + own[call.before, call.node])
+            yield step
+
+    def _calls(self, record: RouteRecord) -> Iterator[_Call]:
+        """A route without a start or an end has that step at its first or last task."""
+        rules, position = self._problem.rules, self._problem.instance.position
+        times, departure = rules.travel_of(rules.fleets[record.fleet]), record.departure or 0
+        before, end = position(record.places[0]), position(record.places[-1])
+        yield _Call(before, before, 0.0, departure)
+        for stop, begins in zip(record.stops, record.arrivals, strict=True):
+            node, (setup, service) = position(stop), self._stating.stay_at(self._tasks[stop])
+            setup *= node == before or not self._stating.layout.is_same_place[before, node]
+            on_leg = setup + service - rules.service[node]  # the problem has some setups there
+            leg, task = times[before, node] - on_leg, self._tasks[stop]
+            yield _Call(before, node, leg, begins - on_leg, task, int(setup), service)
+            before = node
+        yield _Call(before, end, times[before, end], departure + record.duration)
+
+    def _total(self, amounts: Iterable[Sequence[int]]) -> list[int]:
+        size = len(self._stating.request.vehicles[0].capacity)
+        return list(map(sum, zip([0] * size, *filter(None, amounts), strict=True)))
 
     def _about(self, task: Task) -> Reply:
         step = task.step

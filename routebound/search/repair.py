@@ -64,10 +64,8 @@ def _with_locks(rules: Rules, routes: list[Route]) -> list[Route]:
         routes = [route for route in routes if route is not own]
         due = [rules.partners[node] for node in chain if node in rules.partners]
         rest = [node for node in own.stops[::step] if node not in held or node in due]
-        stops = [
-            *chain,
-            *(node for node in (*rest, *(n for n in due if n not in rest)) if node not in chain),
-        ]
+        rest += [node for node in due if node not in rest]
+        stops = [*chain, *(node for node in rest if node not in chain)]
         fleets = [at for at, fleet in enumerate(rules.fleets) if fleet.serves[chain[0]]]
         fleets = [own.fleet] if own.stops and own.fleet in fleets else fleets
         found += [Unstaffed(tuple(stops[::step]), fleets)] if fleets else []

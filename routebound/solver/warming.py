@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,13 +20,15 @@ from routebound.problems.problem import Problem
 from routebound.problems.regret import RegretRouting
 from routebound.problems.routing import Routing
 from routebound.problems.vehicle import Vehicle
+from routebound.separation.rank_one import Memory, Wish, violated_rank_ones
+from routebound.separation.walks import Walks
 from routebound.solver.api import solve
 from routebound.solver.choice import fitting
 from routebound.solver.verification import verify
 
 Step = tuple[str, Callable[[], object]]
 
-_SECONDS = 3.0
+_SECONDS = 6.0
 """For each problem. Compiling does not count."""
 
 
@@ -37,7 +40,8 @@ def steps(papers: bool = False) -> Iterator[Step]:
     for name, problem in {
         "a few stops": Routing(_town(5), capacity=15),
         "a few stops with windows": Routing(_town(5, deadline=np.full(6, 400))),
-        "capacities": CapacitatedRouting(_town(60), capacity=45),
+        "capacities": CapacitatedRouting(_town(45), capacity=35),
+        "further limits": Routing(_town(45), fleet=[Vehicle(capacity=35, max_stops=7)]),
         "a mixed fleet": Routing(_town(20), fleet=vans),
         "pairs": Routing(_town(20, **pairs, **timed), capacity=40),
         "latency": LatencyRouting(_town(20), vehicles=3),
@@ -46,11 +50,12 @@ def steps(papers: bool = False) -> Iterator[Step]:
         "many stops": CapacitatedRouting(_town(matrices.LARGE + 1), capacity=300),
     }.items():
         yield name, partial(_solve, problem)
+    yield "cuts for hard problems", _separate_with_memory
     yield "proofs", partial(_certify, CapacitatedRouting(_town(40), capacity=35))
     yield "proofs of further rules", partial(_certify, Routing(_town(12), fleet=vans))
     yield "proofs by potentials", partial(_certify, Routing(_town(3000), capacity=50))
-    for problem in _textbook() if papers else ():
-        yield f"the papers' methods for {problem.kind}", partial(_by_every_method, problem)
+    for own in _textbook() if papers else ():
+        yield f"the papers' methods for {own.kind}", partial(_by_every_method, own)
 
 
 def _town(stops: int, **fields: Any) -> Instance:
@@ -76,6 +81,12 @@ def _solve(problem: Problem) -> None:
     solve(problem, time_limit=_SECONDS, threads=1)
 
 
+def _separate_with_memory() -> None:
+    """No problem that is quick to solve gets this far."""
+    halves = Walks.of([(1, 2), (2, 3), (1, 3)], [0] * 3), np.full(3, 0.5)
+    violated_rank_ones(*halves, 4, [], Wish(1, 3, Memory.NODES))
+
+
 def _certify(problem: Problem) -> None:
     with tempfile.TemporaryDirectory() as folder:
         proof = Path(folder) / "proof"
@@ -86,7 +97,5 @@ def _by_every_method(problem: Problem) -> None:
     for role in ("formulation", "rounding", "oracle"):
         for method in fitting(role, problem):
             keys: Any = {role: method.name, "goal": "round" if role == "rounding" else "bound"}
-            try:
-                solve(problem, time_limit=_SECONDS / 10, threads=1, **keys)
-            except InputError:  # it goes with no formulation of this problem
-                continue
+            with suppress(InputError):  # it goes with no formulation of this problem
+                solve(problem, time_limit=_SECONDS / 20, threads=1, **keys)

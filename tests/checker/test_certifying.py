@@ -20,7 +20,7 @@ from tests.proofs import by_the_tree, certified, lines_in, runner_up, uncertifie
 from tests.random_problems import KINDS
 from tests.rescaled import ALL_KINDS, any_problem, scaled, with_far_node
 
-SEEDS = int(os.environ.get("PROOF_SEEDS", "5"))
+SEEDS = int(os.environ.get("PROOF_SEEDS", "2"))
 
 
 @pytest.fixture

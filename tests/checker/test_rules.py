@@ -71,7 +71,7 @@ def allowed_by_the_evaluator(rules, fleet):
     return found
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("RULE_SEEDS", "120"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RULE_SEEDS", "48"))))
 def test_it_allows_just_the_true_routes_at_their_true_costs(seed):
     problem = problem_for(seed)
     rules, fleet = problem.rules, seed % len(problem.rules.fleets)

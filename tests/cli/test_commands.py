@@ -15,7 +15,7 @@ from routebound.base import compiled
 from routebound.cli import progress
 from routebound.cli.app import run
 from routebound.cli.summary import summary
-from routebound.solver import api
+from routebound.solver import api, warming
 from routebound.solver.result import RoundingRecord
 from tests.support import TINY, public
 
@@ -274,3 +274,12 @@ def test_a_rounding_without_a_plan_says_so(config):
     failed = RoundingRecord(name="dive", objective=None, guarantee=None, reason="time ran out")
     result = api.solve_config(config).model_copy(update={"rounding": failed})
     assert "Rounding dive: no plan (time ran out)" in summary(result)
+
+
+def test_compile_goes_through_its_steps_and_fails_if_nothing_can_be_kept(monkeypatch, capsys):
+    monkeypatch.setattr(warming, "_SECONDS", 0.05)
+    assert run(["compile"]) == 0
+    assert capsys.readouterr().err.count("\n") == len(list(warming.steps()))
+    monkeypatch.setattr(compiled, "uncached", ["extend"])
+    assert run(["compile"]) == 2
+    assert "NUMBA_CACHE_DIR" in capsys.readouterr().err

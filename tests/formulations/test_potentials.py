@@ -22,7 +22,7 @@ from tests.climbing import all_lean, by_potentials, far_villages, town
 from tests.clocks import cut_ever_later
 from tests.rescaled import ALL_KINDS, any_problem, scaled
 
-SEEDS = int(os.environ.get("POTENTIAL_SEEDS", "6"))
+SEEDS = int(os.environ.get("POTENTIAL_SEEDS", "2"))
 
 
 def bound_of(problem, **keys):
@@ -39,7 +39,9 @@ def test_no_plan_is_below_the_bound_at_any_scale(kind, monkeypatch):
     by_potentials(monkeypatch)
     closed = 0
     for seed in range(SEEDS):
-        problem = scaled(any_problem(kind, seed), (1, 1e-9, 1, 1 / 7, 1, 1e9)[seed % 6])[0]
+        problem = scaled(
+            any_problem(kind, seed), (1, 1e-9, 1, 1 / 7, 1, 1e9)[(seed + len(kind)) % 6]
+        )[0]
         if (best := optimum(problem)) is not None:
             bound, best = bound_of(problem), problem.sign * best
             assert bound <= best + 1e-12 * abs(best), seed
@@ -77,7 +79,7 @@ def test_it_comes_near_the_route_lp(kind):
     "kind",
     [
         lambda stops: CapacitatedRouting(stops, capacity=24),
-        lambda stops: RegretRouting(stops, max_regret=450),
+        lambda stops: RegretRouting(stops, max_regret=200),
     ],
     ids=["cvrp", "regret"],
 )

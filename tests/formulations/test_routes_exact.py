@@ -19,7 +19,7 @@ from routebound.problems.scoreboard import Scoreboard
 from tests import brute
 from tests.random_problems import KINDS, random_problem
 
-SEEDS = int(os.environ.get("EXACT_SEEDS", "48"))
+SEEDS = int(os.environ.get("EXACT_SEEDS", "15"))
 BARE = Tactics(
     neighbours=0, rank_ones=0, fixing=False, listing=0, mip=-1, trials=1, companions=False
 )

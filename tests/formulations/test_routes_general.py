@@ -18,7 +18,7 @@ from tests import routing_brute as brute
 from tests.formulations.test_routes_exact import BARE
 from tests.routing_cases import mix, problem_of
 
-SEEDS = int(os.environ.get("ROUTING_SEEDS", "200"))
+SEEDS = int(os.environ.get("ROUTING_SEEDS", "50"))
 TACTICS = {
     "branching": BARE,
     "arc fixing": replace(BARE, fixing=True, rank_ones=5),

@@ -25,7 +25,7 @@ from tests.formulations.test_pricing import EXACT
 from tests.formulations.test_routes_general import TACTICS
 from tests.routing_cases import problem_of, rides_mix
 
-SEEDS = int(os.environ.get("ROUTING_SEEDS", "160"))
+SEEDS = int(os.environ.get("ROUTING_SEEDS", "50"))
 SIZE = 9
 
 

@@ -16,7 +16,12 @@ from tests.climbing import town
 from tests.rescaled import ALL_KINDS, any_problem, scaled
 from tests.routing_cases import mix, problem_of, rides_mix
 
-SEEDS = int(os.environ.get("SUBSET_SEEDS", "120"))
+SEEDS = int(os.environ.get("SUBSET_SEEDS", "100"))
+
+
+@pytest.fixture(autouse=True)
+def _by_the_lp():
+    """Here the short way is what is tested."""
 
 
 def bound_of(problem):

@@ -93,7 +93,7 @@ def test_every_kind_gets_a_plan_and_a_certified_bound(name, as_large, tmp_path):
     assert bool(uncertified(found)) == is_short, str(found)
     assert not is_short or name in ("longest", "in turn")
     assert result.gap < (0.9 if name in ("reloads", "worst regret") else 0.4)
-    plot(result, tmp_path / "map.html")
+    plot(result, tmp_path / "map.html", views="routes")
 
 
 def test_a_lean_matrix_has_the_entries_of_the_full_one(monkeypatch):

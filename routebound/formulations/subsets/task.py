@@ -80,8 +80,8 @@ def _clients(rules: Rules, position: int) -> Any:
 def _fitting(rules: Rules, position: int) -> Bools:
     fleet, clients = rules.fleets[position], rules.clients
     capacities = fleet.capacity, *fleet.capacities
-    limits = [
-        (~fleet.serves * 1.0, 0.0),
+    limits: list[tuple[Floats, float]] = [
+        ((~fleet.serves).astype(float), 0.0),
         (np.ones(len(rules.ids)), fleet.max_stops),
         *zip((rules.demand, *rules.loads), capacities, strict=True),
         *zip(rules.pickups, capacities, strict=False),
