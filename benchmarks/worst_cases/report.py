@@ -63,7 +63,7 @@ def print_tables(findings: Sequence[Finding]) -> None:
 def _first_cells(found: Finding) -> tuple[str, str, int]:
     target, method = found.target, f"`{found.target.method.name}`"
     if target.name in configs.KEPT:
-        method = f"[{method}](../configs/studies/worst/{target.name}.toml)"
+        method = f"{method}, in `{target.name}.toml`"
     return target.family.name, method, len(found.trial.problem.rules.clients)
 
 

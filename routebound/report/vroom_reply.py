@@ -10,7 +10,7 @@ from routebound.base.errors import InputError
 from routebound.formats.text import PathLike
 from routebound.formats.vroom.replies import ids_in
 from routebound.formats.vroom.request import Driver, Request, Task
-from routebound.formats.vroom.stating import Stating
+from routebound.formats.vroom.stating import Stating, slowness
 from routebound.formats.vroom.travel import Place
 from routebound.problems.driving import route_cost
 from routebound.problems.evaluator import drive
@@ -27,7 +27,7 @@ _INTERNAL_ERROR = 1
 def to_vroom(result: Result, request: Mapping[str, Any] | PathLike) -> Reply:
     """The reply to the request that was solved. Its `summary` gains `status`, `gap` and `bound`: no
     plan costs less that serves as much priority and as many tasks. As in VROOM, each route's cost
-    is rounded down, and the bound allows for that."""
+    is rounded, and the bound allows for that."""
     answering = _Answering(result, Request.of(request))
     if result.objective is None:
         return {"code": _INTERNAL_ERROR, "error": result.message or "no plan was asked for"}
@@ -80,10 +80,19 @@ class _Answering:
         short = min(sum(exact), (cost.value or 0) - (cost.bound or 0))
         summary |= {"routes": len(routes), "unassigned": len(missed), "violations": []}
         summary |= {"status": result.status, "gap": short / (sum(exact) or 1.0)}
-        cut_off = 0 if rules.is_whole(self._costs) else rules.most_routes
-        summary["bound"] = max(0, math.ceil(round(sum(exact) - short, 6)) - cut_off)
+        summary["bound"] = max(0, math.ceil(round(sum(exact) - short - self._rounded_off, 6)))
         summary["computing_times"] = {"solving": round(1000 * result.seconds)}
         return {"code": 0, "summary": summary, "unassigned": missed, "routes": routes}
+
+    @property
+    def _rounded_off(self) -> float:
+        """The most by which VROOM's figure for a plan falls short of its cost. It rounds each
+        route's cost, and with windows, also the time at which each wait begins."""
+        rules, request = self._problem.rules, self._stating.request
+        rates = [own.costs.per_hour for own in request.vehicles if slowness(own.speed_factor) % 100]
+        waits = len(self._tasks) + rules.most_routes if request.has_windows else 0
+        routes = 0 if rules.is_whole(self._costs) else rules.most_routes
+        return routes + waits * max(rates, default=0) / 3600
 
     @property
     def _has_distances(self) -> bool:
@@ -100,7 +109,8 @@ class _Answering:
         driver = self._drivers[self._spare[record.vehicle].pop(0)]
         tasks = [self._tasks[stop] for stop in record.stops]
         steps = list(self._steps(record, driver))
-        route: Reply = {"vehicle": driver.id, "cost": math.floor(round(cost, 6))}
+        rounded = _whole(cost) if self._stating.request.has_windows else math.floor(round(cost, 6))
+        route: Reply = {"vehicle": driver.id, "cost": rounded}
         route |= {"description": driver.description} if driver.description else {}
         if driver.capacity:
             shipped = [task.picked_up for task in tasks if task.type == "pickup"]

@@ -20,7 +20,7 @@ from routebound.base.errors import InputError
 from routebound.roads import cache
 from routebound.roads.router import Refusal, Router
 
-SUFFIXES = (".pbf", ".osm", ".osm.bz2", ".osm.gz")
+SUFFIXES = (".osm.pbf", ".pbf", ".osm", ".osm.bz2", ".osm.gz")
 _PACKAGE = "osrm-bindings"
 _BASE, _SIZES = "roads.osrm", "sizes.json"
 _NEARLY_FULL = 2**20
@@ -68,12 +68,18 @@ class Extract(Router):
             raise InputError(f"OSRM cannot open {home} ({error}); delete that folder") from None
 
     def _prepare(self, home: Path) -> None:
-        profile = _installed() / "share" / "profiles" / f"{self._profile}.lua"
+        """OSRM takes no path with a space, so it works in a draft that holds all that it reads."""
+        name = "map" + next(own for own in SUFFIXES if self.name.lower().endswith(own))
+        profile, base = f"profiles/{self._profile}.lua", f"made/{_BASE}"
         with cache.drafting(home.parent) as draft:
             (made := draft / "made").mkdir()
-            base = made / _BASE
+            shutil.copytree(_installed() / "share" / "profiles", draft / "profiles")
+            try:
+                (draft / name).symlink_to(self.path.absolute())
+            except OSError:  # Windows may allow no link
+                shutil.copyfile(self.path, draft / name)
             steps = {
-                "finding the roads": ("extract", self.path.absolute(), "-p", profile, "-o", base),
+                "finding the roads": ("extract", name, "-p", profile, "-o", base),
                 "indexing them": ("contract", base),
             }
             for number, (step, command) in enumerate(steps.items(), start=1):
@@ -87,7 +93,7 @@ class Extract(Router):
             if not _is_whole(home):
                 raise cache.unwritable(home.parent, "the prepared roads could not be moved there")
 
-    def _run(self, command: tuple[Any, ...], doing: str, draft: Path) -> None:
+    def _run(self, command: tuple[str, ...], doing: str, draft: Path) -> None:
         """One of OSRM's programs, whose last words explain a failure."""
         _log.info("%s", doing)
         program = _installed() / "bin" / f"osrm-{command[0]}"

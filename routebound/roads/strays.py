@@ -81,9 +81,9 @@ class Strays:
             fact = f"{stop} lies {gap} from the nearest road of {name}"
         if self._mends_by_swapping(at):
             remedy = "swap its latitude and longitude, which puts it beside a road"
-        return (
-            f"{fact}{', and has the times of that road' * (self._moved[at] <= TOO_FAR)}; {remedy}"
-        )
+        if self._moved[at] <= TOO_FAR:
+            fact += ", and has the times of that road"
+        return f"{fact}; {remedy}"
 
     def _why_cut_off(self, at: int) -> str:
         return (

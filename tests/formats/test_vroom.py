@@ -130,7 +130,8 @@ def test_its_plan_has_the_same_cost_here_and_never_beats_our_bound(seed, tmp_pat
     ]
     penalty = sum(problem.instance.penalty[problem.instance.position(node)] for node in missed)
     rounded_off = found.objective - penalty - theirs["summary"]["cost"]
-    assert -1e-6 < rounded_off < (1e-6 if problem.whole_costs else len(theirs["routes"]))
+    waits = sum(bool(step["waiting_time"]) for own in theirs["routes"] for step in own["steps"])
+    assert abs(rounded_off) < (1e-6 if problem.whole_costs else len(theirs["routes"]) + waits)
     ours = to_vroom(found.result, request)
     assert rank(ours) <= rank(theirs)
     assert rank(ours) < rank(theirs) or ours["summary"]["bound"] <= theirs["summary"]["cost"]
@@ -154,6 +155,7 @@ def test_a_reply_is_as_vroom_writes_it_for_the_same_routes(tmp_path):
             ours = to_vroom(found.result, request)
             has_windows = "time_window" in json.dumps(request)  # then it may leave at another time
             idle = former | (times if has_windows else set())
+            idle |= {"distance"} - theirs["summary"].keys()
             assert without(idle, theirs["routes"]) == without(idle, ours["routes"]), seed
             assert theirs["summary"].keys() - former <= ours["summary"].keys()
             assert sorted(map(sorted, theirs["unassigned"])) == sorted(

@@ -38,7 +38,7 @@ def bound_of(problem, **keys):
 def test_no_plan_is_below_the_bound_at_any_scale(kind, monkeypatch):
     by_potentials(monkeypatch)
     closed = 0
-    for seed in range(SEEDS):
+    for seed in range(SEEDS * (3 if kind in ("max", "max_factor") else 1)):  # those seldom close
         problem = scaled(
             any_problem(kind, seed), (1, 1e-9, 1, 1 / 7, 1, 1e9)[(seed + len(kind)) % 6]
         )[0]

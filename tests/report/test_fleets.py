@@ -45,7 +45,7 @@ def result():
 
 def test_the_summary_shows_vehicles_parts_objectives_and_who_is_left_out(result):
     words = summary(result)
-    assert "(taxi): 1 stop, distance 5, duration 5, pupils 1, chairs 1" in words
+    assert "(taxi): 1 stop, distance 5, 5 minutes, 1 pupil, chairs 1" in words
     assert "\n  c (07:55) > School (08:00)\n" in words
     assert "Garage (07:48) > a [part 1 of 2] (07:53) > School (08:00)" in words
     assert "Not served: far: " in words

@@ -46,7 +46,7 @@ def test_it_opens_offline_with_the_verdict_on_top(opened, page, on_streets):
     assert opened.value("document.documentElement.scrollWidth <= innerWidth")
     assert "OpenStreetMap contributors" in texts(opened, ".leaflet-control-attribution")[0]
     assert len(texts(opened, ".mark.arrow")) > len(on_streets.routes)
-    assert texts(opened, ".mark.missed") == ["×"]
+    assert texts(opened, ".mark.missed") == ["×"] * len(on_streets.unserved) != []
 
 
 def test_a_drawn_route_is_as_long_as_the_result_says(opened, on_streets):

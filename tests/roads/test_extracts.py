@@ -130,6 +130,11 @@ class TestCache:
         copy.write_text(copy.read_text().replace('v="-1"', 'v="no"'))
         assert is_prepared(copy, NEAR)
 
+    def test_its_folder_may_have_any_name(self, extract, tmp_path, monkeypatch):
+        monkeypatch.setenv("ROUTEBOUND_CACHE", str(folder := tmp_path / "Zoë's own cache"))
+        assert stops_at(NEAR, roads=extract).distances.any()
+        assert list(folder.rglob("*.hsgr"))
+
     def test_what_is_damaged_there_is_made_again(self, extract, empty_cache):
         before = stops_at(NEAR, roads=extract)
         for path in (*empty_cache.rglob("*.npz"), *empty_cache.rglob("*.hsgr")):

@@ -134,6 +134,11 @@ class Request(_Part):
         return request
 
     @cached_property
+    def has_windows(self) -> bool:
+        windows = (task.step.time_windows for task in self.tasks)
+        return any(windows) or any(own.time_window for own in self.vehicles)
+
+    @cached_property
     def tasks(self) -> list[Task]:
         """Nodes have the tasks' ids. If any two share one, all are called like `pickup 7`."""
         tasks = []

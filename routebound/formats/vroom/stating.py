@@ -136,7 +136,7 @@ class Stating:
                 f"routebound cannot state a setup at a shared place while {whose} has no start; "
                 "add each setup to its service"
             )
-        per_second = slowness(slow) * rates.per_hour / 360_000
+        per_second = self._per_second(driver)
         cost = Measure("per_hour", tables.durations, per_second)
         if tables.costs is not None:
             cost = Measure("the matrices of costs", tables.costs, 1.0)
@@ -152,6 +152,13 @@ class Stating:
         if driver.max_distance is not None and distances is not None:
             limits.append(Measure("max_distance", distances, driver.max_distance))
         return Travelling(self._times(driver.profile, slow), cost, limits)
+
+    def _per_second(self, driver: Driver) -> float:
+        """The price of a second in the matrix. With any window, VROOM charges for the duration
+        that it reports, and otherwise for one whose speed factor is not rounded."""
+        if self.request.has_windows:
+            return slowness(driver.speed_factor) * driver.costs.per_hour / 360_000
+        return math.floor(100 * driver.costs.per_hour / driver.speed_factor + 0.5) / 360_000
 
     def _vehicle(self, alike: Sequence[Driver], keys: dict[str, Any]) -> Vehicle:
         own = alike[0]
