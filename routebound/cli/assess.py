@@ -30,7 +30,9 @@ def assess(
     source: Source,
     plan: Annotated[
         str,
-        typer.Argument(metavar="PLAN", help="A .sol, a .csv, or routes or a VROOM reply as .json."),
+        typer.Argument(
+            metavar="PLAN", help="A table, a .sol, or routes or a VROOM reply as .json."
+        ),
     ],
     changes: Changes = None,
     as_json: AsJson = False,
@@ -69,7 +71,7 @@ def _report(found: "Assessment", output: Path | None) -> Iterator[str]:
     yield from [f"And {count - _FAULTS_SHOWN} more, which --json lists."] * (count > _FAULTS_SHOWN)
     yield from (f"warning: {text}" for text in result.warnings)
     state = f"has {count} fault{'s' * (count > 1)}" if count else "keeps every rule"
-    yield f"The plan {state}: {_figures(found)}."
+    yield f"The plan {state}: {_figures(found, with_bounds=not count)}."
     if found.better:
         better = f"A {'plan that keeps the rules' if count else 'better plan'} was found"
         where = f"It is in {output}." if output else "Add --output FILE to keep it."
@@ -78,15 +80,18 @@ def _report(found: "Assessment", output: Path | None) -> Iterator[str]:
         yield f"No plan can keep the rules: {result.message}."
     elif all(own.value == own.bound for own in found.objectives) and not count:
         yield "No plan can do better."
-    elif found.gap:
-        share = math.ceil(1e4 * found.gap) / 100
-        yield f"The best possible plan is at most {share:g}% better than yours."
+    elif not count:
+        own = next(own for own in found.objectives if own.value != own.bound)
+        if own.value is not None and own.bound is not None:
+            share = math.ceil(1e4 * abs(own.value - own.bound) / max(own.value, own.bound)) / 100
+            what = f" on {own.name.replace('_', ' ')}" * (len(found.objectives) > 1)
+            yield f"The best possible plan is at most {share:g}% better than yours{what}."
 
 
-def _figures(found: "Assessment | Result") -> str:
+def _figures(found: "Assessment | Result", with_bounds: bool = True) -> str:
     return "; then ".join(
         f"{own.name.replace('_', ' ')} {number(own.value)}"
-        + f", bound {number(own.bound)}" * (own.bound is not None)
+        + f", bound {number(own.bound)}" * (with_bounds and own.bound is not None)
         for own in found.objectives
     )
 

@@ -67,5 +67,7 @@ def _print_comparison(results: Sequence["Result"]) -> None:
         "guarantee",
     )
     print_table(names, rows)
+    if len(results) == 1 and results[0].problem.kind == "routing":
+        notes.append("The papers' LPs are for the other kinds; name one, as in --kind cvrp.")
     notes += [f"warning: {text}" for result in results for text in result.warnings]
     print("", *dict.fromkeys(notes), sep="\n")

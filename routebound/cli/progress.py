@@ -97,10 +97,10 @@ def showing_steps(quiet: bool) -> Iterator[Callable[[int, int], None]]:
 def _compiling() -> str:
     from routebound.base.compiled import uncached
 
-    outlook = "Later runs will not need to."
+    outlook = "Each is kept for later runs."
     if uncached:
         outlook = "To keep them for later runs, set NUMBA_CACHE_DIR to a folder that you can write."
-    return f"Compiling the fast loops for this machine. {outlook}"
+    return f"Compiling the fast loops that this job needs. {outlook}"
 
 
 def _line(progress: "Progress") -> str:

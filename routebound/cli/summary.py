@@ -63,6 +63,11 @@ def _plan(result: "Result", words: "Words") -> Iterator[str]:
 
 
 def _methods(result: "Result") -> Iterator[str]:
+    """A planner who asks for the best plan gets only what its bound leaves out."""
+    if result.problem.kind == "routing" and result.settings.get("goal") == "best":
+        notes = result.relaxation.notes if result.relaxation else ()
+        yield from (f"Note: {note}" for note in notes)
+        return
     if relaxation := result.relaxation:
         state = "converged" if relaxation.converged else "not converged"
         yield f"Relaxation {relaxation.formulation}: bound {number(relaxation.bound)}, {state}"

@@ -105,16 +105,19 @@ def _refusals(data: "pyvrp.ProblemData") -> Iterator[str]:
 def _shortcuts(
     data: "pyvrp.ProblemData", profiles: dict[int, tuple[Floats, Floats]]
 ) -> Iterator[Doubt]:
-    """PyVRP allows a trip with no client, which gains only where it shortens the way."""
+    """PyVRP allows a trip with no client, which gains only where it shortens the way, or leads to
+    a depot nearer to clients whose goods are released late."""
+    has_releases = any(client.release_time for client in data.clients())
     for at, kind in enumerate(data.vehicle_types()):
         places = kind.reload_depots if kind.max_reloads else []
         tails, heads = [kind.start_depot, *places], [kind.end_depot, *places]
         for place in places:
             through = (own[:, [place]] + own[place] < own for own in profiles[kind.profile])
-            if any(own[tails].any() or own[:, heads].any() for own in through):
+            is_shorter = any(own[tails].any() or own[:, heads].any() for own in through)
+            if is_shorter or (has_releases and place != kind.start_depot):
                 yield Doubt(
-                    f"depot {place} is a shortcut for vehicle type {at}, which PyVRP may take with "
-                    "no client between two depots; the bound is for plans that do not"
+                    f"depot {place} may be a shortcut for vehicle type {at}, which PyVRP may take "
+                    "with no client between two depots; the bound is for plans that do not"
                 )
 
 

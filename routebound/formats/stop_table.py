@@ -217,10 +217,10 @@ class StopTable:
         }
 
     def _notes(self) -> dict[str, list[str]]:
-        """The columns that stand for no key, but for those of a matrix beside the stops."""
+        """The columns that stand for no key, but for the dismissed, and a matrix's."""
         table, ids = self.table, set(self._labels)
         notes: dict[str, list[str]] = {}
-        for at in table.others:
+        for at in (at for at in table.others if at not in table.dismissed):
             title = table.titles[at]
             if at != self._marks[1] and not (title in ids and at in table.further_numbers):
                 notes[f"{title} (column {at + 1})" if title in notes else title] = table.column(at)

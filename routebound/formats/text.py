@@ -26,7 +26,7 @@ _MARKS = (
 _NOT_TEXT = {
     b"PK\x03\x04": "it is a workbook or a zip archive; save it as plain text",
     b"\xd0\xcf\x11\xe0": "it is an old or protected Office file; save it as .xlsx or CSV",
-    b"\x1f\x8b": "it is compressed; unpack it first",
+    b"\x1f\x8b": "it is compressed; unpack it first, or if it is a proof, give it as --proof",
     b"%PDF": "it is a PDF; save the data as plain text",
 }
 _NOT_WESTERN = re.compile(

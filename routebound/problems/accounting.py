@@ -14,7 +14,7 @@ from routebound.problems.rules import Rules
 
 _LONG_TRIP = 240
 """Minutes from which a typical trip is suspected of being in seconds."""
-_LAST_HOUR = 24
+_FIRST_HOUR, _LAST_HOUR = 5, 24
 
 
 def doubts(keys: RoutingKeys, rules: Rules) -> tuple[Doubt, ...]:
@@ -65,7 +65,9 @@ def reading(keys: RoutingKeys, rules: Rules) -> Iterator[str]:
             yield f"Weights: {title}."
     used = weights, *loads, *_pickup_columns(keys, rules)
     further = [title for title in account.left_out if title.casefold() not in used]
-    if left_out := [*further, *_idle(keys, rules)]:
+    if notes := [title for title in further if title in keys.instance.notes]:
+        yield f"No rules, but shown on maps and hand-outs: {listed(notes, 40)}."
+    if left_out := [*(title for title in further if title not in notes), *_idle(keys, rules)]:
         yield f"Left out: {listed(left_out, 40)}."
     if keys.ignore:
         yield f"Ignored, as asked: {listed(keys.ignore)}."
@@ -147,11 +149,12 @@ def _about_times(keys: RoutingKeys, rules: Rules) -> Iterator[Doubt]:
             f"the travel times were taken to be minutes, which makes a typical trip {typical:.0f} "
             'minutes; set matrix_unit = "seconds", or "minutes" to accept that'
         )
-    for vehicle in keys.fleet or () if rules.clock_times else ():
-        if isinstance(vehicle.latest, float) and vehicle.latest <= _LAST_HOUR:
+    shifts = ((key, getattr(v, key)) for v in keys.fleet or () for key in ("earliest", "latest"))
+    for key, value in dict.fromkeys(shifts):
+        if isinstance(value, float) and (meant := _time_meant(key, value, keys, rules)):
             yield Doubt(
-                f"a vehicle's latest of {vehicle.latest:g} was read as minutes after midnight; "
-                'write a clock time, such as "08:15"'
+                f"a vehicle's {key} of {value:g} was read as minutes after midnight; write a "
+                f'clock time, such as {key} = "{meant}"'
             )
     is_timed = rules.can_wait or np.isfinite(rules.deadline[rules.clients]).any()
     if (
@@ -165,6 +168,17 @@ def _about_times(keys: RoutingKeys, rules: Rules) -> Iterator[Doubt]:
                 f"depot {rules.ids[depot]} has no release, so its vehicles leave at 00:00; give "
                 "it the time at which they may leave"
             )
+
+
+def _time_meant(key: str, value: float, keys: RoutingKeys, rules: Rules) -> str | None:
+    """For a number such as 8.30 or 830, where times are those of a real day."""
+    is_real = keys.instance.geographic and keys.instance.account.travel_unit == "minutes"
+    is_hours = 0 < value <= _LAST_HOUR and (key == "latest" or value % 1)
+    hours, minutes = divmod(round(100 * value if is_hours else value), 100)
+    if is_hours and (rules.clock_times or is_real):
+        return f"{hours:02d}:{minutes if minutes < 60 else 0:02d}"
+    is_like = is_real and _FIRST_HOUR <= hours <= _LAST_HOUR and minutes in range(0, 60, 5)
+    return f"{hours:02d}:{minutes:02d}" if is_like else None
 
 
 def _about_the_fleet(keys: RoutingKeys) -> Iterator[Doubt]:

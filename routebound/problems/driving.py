@@ -145,6 +145,10 @@ def _broken_lock(rules: Rules, route: Route) -> str | None:
         if driven[: len(chain)] != chain and not set(chain).isdisjoint(driven):
             names = ", ".join(str(rules.ids[node]) for node in chain)
             return f"it has a locked stop, and does not begin with {names}"
+        arc = driven[len(chain) - 1 : len(chain) + 1][:: -1 if rules.inbound else 1]
+        if driven[: len(chain)] == chain and len(arc) == 2 and math.isinf(rules.matrix[arc]):
+            last, following = (rules.ids[node] for node in driven[len(chain) - 1 :][:2])
+            return f"it may not go on from its last locked stop, {last}, to {following}"
     return None
 
 

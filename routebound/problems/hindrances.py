@@ -118,7 +118,7 @@ class _Reach:
                     "raise capacity"
                     + ", or set split = true" * bool(most and not rules.is_paired[client]),
                 )
-        if math.isinf(sum(own[client] for own in self._times)):
+        if math.isinf(sum(own[client] for own in (*self._times, self._distance))):
             fact = "no arcs lead to it and on to the route's end"
             return Hindrance(fact, "add the missing travel times")
         if self._distance[client] > loosened(fleet.max_distance):
@@ -155,7 +155,7 @@ class _Reach:
         if travel[first, second] < min(longest, rules.deadline[second] - leaves):
             return None
         ride = self._paths(travel, first, None, rules.service)[second] - stay
-        if leaves + ride > loosened(leaves + longest):
+        if math.inf > leaves + ride > loosened(leaves + longest):
             is_own = any(
                 terms.is_max_ride(self._keys, rules, at, longest) for at in (first, second)
             )

@@ -61,7 +61,8 @@ class Insertions:
             heads = [*stops, *([] if fleet.end is None else [fleet.end])]
             detours = travel[tails, client]
             if stops:
-                detours[: len(heads)] += travel[client, heads] - travel[tails[: len(heads)], heads]
+                spared = np.nan_to_num(travel[tails[: len(heads)], heads], posinf=0.0)
+                detours[: len(heads)] += travel[client, heads] - spared
             worth_trying = np.argsort(detours)[
                 : 1 if is_full and not (rules.reload or rules.pickups) else None
             ]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass, field, fields, replace
+from difflib import get_close_matches
 from functools import cached_property, partial
 from numbers import Integral
 from pkgutil import resolve_name
@@ -27,6 +28,8 @@ NodeId = int | str
 MAX_NODES = 100_000
 """The size limit where distances come from coordinates. For a matrix it is `MAX_MATRIX`."""
 
+_MOST_COMPARED = 5000
+"""Ids among which one is sought that is like a mistyped one."""
 _MAY_BE_INFINITE = ("deadline", "max_regret", "max_ride", "penalty")
 _FINITE = ("demand", "weight", "service", "release", "prize", "pickup", "goods_ready")
 PER_NODE = (*_FINITE, *_MAY_BE_INFINITE)
@@ -218,8 +221,11 @@ class Instance:
         try:
             return self._positions[str(node)]
         except KeyError:
-            some = ", ".join(map(str, self.ids[:5]))
-            raise InputError(f"{role} {node} is not in the instance; ids begin {some}") from None
+            names = [own for own in self.ids[:_MOST_COMPARED] if isinstance(own, str)]
+            hint = f"ids begin {', '.join(map(str, self.ids[:5]))}"
+            if close := get_close_matches(str(node), names, n=1, cutoff=0.8):
+                hint = f"did you mean '{close[0]}'?"
+            raise InputError(f"{role} {node} is not in the instance; {hint}") from None
 
     @cached_property
     def _positions(self) -> dict[str, int]:

@@ -1,6 +1,6 @@
 """Routes as people list them: ids in driving order, perhaps with a type of vehicle."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from numbers import Integral
 from typing import Any
 
@@ -24,6 +24,8 @@ class ListedRoute(Checked):
     @field_validator("stops", mode="before")
     @classmethod
     def _as_ids(cls, given: Any) -> Any:
+        if isinstance(given, Set):
+            raise InputError("a set has no order; give the stops as a list")
         if not _is_list(given):
             return given
         return [int(node) if isinstance(node, Integral) else node for node in given]

@@ -6,7 +6,7 @@ any route, so a lock that reloads gets a copy of it, and no start serves as one.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -26,7 +26,7 @@ from routebound.problems.staffing import Unstaffed, fleets_called, without_ends
 def with_locks(rules: Rules, instance: Instance, routes: Sequence[ListedRoute]) -> Rules:
     if len(rules.ids) > MAX_MATRIX:
         raise InputError(f"locked takes at most {MAX_MATRIX} nodes; split the instance")
-    locks, seen = [], set[int]()
+    locks, seen, homes = [], set[int](), {}
     for number, route in enumerate(routes, start=1):
         try:
             nodes = [instance.position(node, "stop") for node in route.stops]
@@ -35,10 +35,12 @@ def with_locks(rules: Rules, instance: Instance, routes: Sequence[ListedRoute]) 
         except InputError as error:
             raise InputError(f"locked, route {number}: {error}") from None
         locks += [lock] if lock.stops else []
+        if lock.stops and lock.stops[-1] != nodes[-1]:
+            homes[lock.stops[-1]] = nodes[-1]
     if not locks:
         return rules
     rules = _with_direct_times_kept(_with_stops_required(rules, locks))
-    return _with_arcs_removed(_with_own_stations(rules, [lock.stops for lock in locks]))
+    return _with_arcs_removed(_with_own_stations(rules, [lock.stops for lock in locks]), homes)
 
 
 def _check(rules: Rules, lock: Unstaffed, seen: set[int]) -> None:
@@ -97,7 +99,8 @@ def _with_own_stations(rules: Rules, chains: Sequence[tuple[int, ...]]) -> Rules
     return replace(locked, stations={at: rules.stations[node] for at, node in places.items()})
 
 
-def _with_arcs_removed(rules: Rules) -> Rules:
+def _with_arcs_removed(rules: Rules, homes: Mapping[int, int]) -> Rules:
+    """`homes` has the end to which a lock goes on from its last stop, if it names one."""
     starts = {rules.ends_of(fleet)[0] for fleet in rules.fleets}
     is_start = np.array([node in starts for node in range(len(rules.ids))])
     gone = np.zeros((len(rules.ids),) * 2, dtype=bool)
@@ -105,6 +108,8 @@ def _with_arcs_removed(rules: Rules) -> Rules:
         gone[~is_start, chain[0]] = gone[list(chain[:-1])] = gone[:, list(chain[1:])] = True
         for arc in pairwise(chain):
             gone[arc] = False
+    for last, home in homes.items():
+        gone[last] |= [rules.stop_of(node) != home for node in range(len(gone))]
     np.fill_diagonal(gone, False)
     done: dict[int, Matrix] = {}
 

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from routebound.base.arrays import Bools, Floats, Ints
-from routebound.base.tolerances import Limit, loosened, tightened
+from routebound.base.tolerances import ROUND_OFF, Limit, loosened, tightened
 from routebound.problems.clock_times import clock_text
 from routebound.problems.instance import NodeId, Window
 from routebound.problems.lean import Lean
@@ -210,7 +210,9 @@ class Rules:
         """A moment as every message gives it."""
         if self.clock_times and math.isfinite(moment):
             return clock_text(self.on_clock(moment), to_the_second=True)
-        return f"{self.on_clock(moment):.{15 if self.origin > 1e6 else 10}g}"
+        shown = self.on_clock(moment)
+        shown = shown if abs(shown) > ROUND_OFF * abs(self.origin) else 0.0
+        return f"{shown:.{15 if self.origin > 1e6 else 10}g}"
 
     def start_of(self, fleet: Fleet) -> float:
         """The earliest departure."""

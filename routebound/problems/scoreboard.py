@@ -30,7 +30,7 @@ class Scoreboard:
         self._whole, self._round_off = problem.whole_costs, problem.round_off
         self._step = 1.0 if self._whole else problem.cost_step
         self._changed = changed
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
 
     @property
     def cutoff(self) -> float:
@@ -52,7 +52,7 @@ class Scoreboard:
 
     def copy(self) -> "Scoreboard":
         """The state at one moment, which other threads no longer change."""
-        with self._lock:
+        with self.lock:
             return copy.copy(self)
 
     def holding(self, plan: Plan, cost: float) -> "Scoreboard":
@@ -66,14 +66,14 @@ class Scoreboard:
         """Evaluate a plan, and keep it if it is feasible and the best so far."""
         evaluation = self.problem.evaluate(plan)
         cost = self.problem.sign * evaluation.objective
-        with self._lock:
+        with self.lock:
             if evaluation.feasible and cost < self.cost:
                 self._record(plan, cost, self.bound)
         return evaluation
 
     def raise_bound(self, bound: float) -> None:
         """Record a proof that no plan costs less than `bound`."""
-        with self._lock:
+        with self.lock:
             if self.rounded_up(bound) > self.bound:
                 self._record(self.plan, self.cost, self.rounded_up(bound))
 

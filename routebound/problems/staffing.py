@@ -60,9 +60,11 @@ def staffed(rules: Rules, routes: Sequence[Unstaffed]) -> tuple[Route, ...]:
 def _ratings(rules: Rules, route: Unstaffed) -> list[tuple[float, float]]:
     """By fleet: the route's cost, and whether it breaks a rule; infinity if it is not meant."""
     ratings = [(0.0, np.inf)] * len(rules.fleets)
+    telling = (own for own in (rules.costs, *rules.then) if own.name != "penalty")
+    costs = next((own for own in telling if not own.per_route), None)
     for position in route.fleets:
         schedule = drive(rules, Route(position, route.stops))
         # Where routes are merely counted, length tells the depots apart.
-        cost = schedule.length if rules.costs.per_route else route_cost(rules, schedule)
+        cost = route_cost(rules, schedule, costs) if costs else schedule.length
         ratings[position] = cost, float(any(route_faults(rules, schedule)))
     return ratings

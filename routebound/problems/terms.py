@@ -22,6 +22,8 @@ def why_barred(keys: RoutingKeys, rules: Rules, fleet: Fleet, client: int) -> tu
     for skill in (keys.stated("skills") or {}).get(rules.ids[client], ()):
         if skill.casefold() not in offered:
             return f"the skill '{skill}' is lacking", f"add '{skill}' to a vehicle's skills"
+    if any({client, rules.partners.get(client)}.intersection(chain) for chain in rules.locks):
+        return "it is locked to another vehicle", "change the lock"
     if any(other.serves[client] for other in rules.fleets):
         return "its column depots does not allow it", "allow another depot"
     return "no depot is allowed to serve it", "allow one"

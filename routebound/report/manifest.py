@@ -206,7 +206,7 @@ def of_a_plan(result: Result) -> Manifest:
 def no_routes(result: Result) -> InputError:
     return InputError(
         f"this {result.problem.kind} result ('{result.status}') has no routes to export; "
-        "write a picture or a page"
+        "for its verdict and bounds, write a .png, or an .html without --view"
     )
 
 

@@ -14,9 +14,11 @@ from routebound.formats.vroom.stating import Stating, slowness
 from routebound.formats.vroom.travel import Place
 from routebound.problems.driving import route_cost
 from routebound.problems.evaluator import drive
+from routebound.problems.instance import Instance
 from routebound.problems.routing import Routing
 from routebound.problems.rules import Costs
 from routebound.solver.result import Result, RouteRecord
+from routebound.solver.stored import dump_instance
 
 Reply = dict[str, Any]
 
@@ -56,14 +58,24 @@ class _Answering:
             not isinstance(problem, Routing)
             or problem.instance.ids != tuple(self._stating.layout.ids)
             or sorted(n for own in self._spare.values() for n in own) != sorted(self._drivers)
+            or not self._is_stated_by_request(problem.instance)
         ):
             raise InputError("this result is not of that request; solve from_vroom(request)")
-        if problem.fleet or problem.is_inbound or problem.split or "cost" not in problem.minimize:
+        is_for_cost = [own for own in problem.minimize if own != "penalty"][:1] == ["cost"]
+        is_changed = problem.fleet or problem.is_inbound or problem.split
+        if is_changed or not is_for_cost or {*problem.ignore} - {"penalty"}:
             raise InputError(
-                "a reply of VROOM has no place for fleet, direction, split or another objective "
-                "than the cost; remove that key"
+                "a reply of VROOM has no place for fleet, direction, split, an ignored rule, or "
+                "an objective before the cost; remove that key"
             )
         self._problem = problem
+
+    def _is_stated_by_request(self, instance: Instance) -> bool:
+        try:
+            stated = self._stating.instance(instance.account.source or "")
+        except InputError:  # its times come from roads, which a reply does without
+            return True
+        return dump_instance(stated) == dump_instance(instance)
 
     def reply(self) -> Reply:
         result, rules = self._result, self._problem.rules
@@ -80,7 +92,8 @@ class _Answering:
         short = min(sum(exact), (cost.value or 0) - (cost.bound or 0))
         summary |= {"routes": len(routes), "unassigned": len(missed), "violations": []}
         summary |= {"status": result.status, "gap": short / (sum(exact) or 1.0)}
-        summary["bound"] = max(0, math.ceil(round(sum(exact) - short - self._rounded_off, 6)))
+        least = sum(exact) - short
+        summary["bound"] = max(0, math.ceil(round(least - self._rounded_off, 6)))
         summary["computing_times"] = {"solving": round(1000 * result.seconds)}
         return {"code": 0, "summary": summary, "unassigned": missed, "routes": routes}
 

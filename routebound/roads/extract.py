@@ -60,7 +60,7 @@ class Extract(Router):
             try:
                 self._prepare(home)
             except OSError as error:
-                raise cache.unwritable(home.parent, error.strerror) from None
+                raise cache.unwritable(home.parent, error.strerror or "a copy failed") from None
         keys = {"storage_config": str(home / _BASE), "use_shared_memory": False, "use_mmap": True}
         try:
             return import_module("osrm").OSRM(algorithm="CH", **keys)
@@ -73,11 +73,8 @@ class Extract(Router):
         profile, base = f"profiles/{self._profile}.lua", f"made/{_BASE}"
         with cache.drafting(home.parent) as draft:
             (made := draft / "made").mkdir()
-            shutil.copytree(_installed() / "share" / "profiles", draft / "profiles")
-            try:
-                (draft / name).symlink_to(self.path.absolute())
-            except OSError:  # Windows may allow no link
-                shutil.copyfile(self.path, draft / name)
+            _link(draft / "profiles", _installed() / "share" / "profiles")
+            _link(draft / name, self.path.absolute())
             steps = {
                 "finding the roads": ("extract", name, "-p", profile, "-o", base),
                 "indexing them": ("contract", base),
@@ -155,6 +152,13 @@ def _version() -> str:
 
 def _installed() -> Path:
     return Path(str(metadata.distribution(_PACKAGE).locate_file("osrm")))
+
+
+def _link(name: Path, source: Path) -> None:
+    try:
+        name.symlink_to(source, source.is_dir())
+    except OSError:  # Windows may allow no link
+        (shutil.copytree if source.is_dir() else shutil.copyfile)(source, name)
 
 
 def _fingerprint(path: Path) -> str:

@@ -9,6 +9,7 @@ from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules, folded
 from routebound.search.construction import first_plan
 from routebound.search.contract import Search
+from routebound.search.guiding import guided, is_penalty_alone
 from routebound.search.pyvrp_model import fits_pyvrp
 from routebound.search.pyvrp_search import PyvrpSearch
 from routebound.search.regions import Refiner, gains_by_regions, in_regions, is_regional
@@ -30,6 +31,9 @@ class RouteSearch:
     for plain rules are the fastest, and the general ones take all else."""
 
     def steps(self, problem: RoutingProblem, context: Context) -> Iterator[None]:
+        if is_penalty_alone(problem.rules):
+            yield from guided(problem, context, self)
+            return
         rules = folded(problem.rules)
         by_regions = is_regional(rules) or (_suits_strings(rules) and gains_by_regions(rules))
         suits_nearest = rules.costs.per_route and len(rules.clients) <= _MOST_FOR_NEAREST

@@ -1,5 +1,6 @@
 """How good is a plan from elsewhere?"""
 
+import re
 from typing import Any, Unpack
 
 from pydantic import Field
@@ -15,6 +16,8 @@ from routebound.solver.arguments import GivenPlan, SolverKeys
 from routebound.solver.given import Start, plan_given
 from routebound.solver.numbers import tidy
 from routebound.solver.result import Number, ObjectiveRecord, Record, Result
+
+_ROUTE = re.compile(r"(?<=^route )\d+")
 
 
 class Assessment(Record):
@@ -54,11 +57,13 @@ def assess(
     """Judge a plan, prove a bound, and look for a better plan. The settings are those of `solve`.
 
     `routes` are lists of ids, a `Result`, a solution of PyVRP, a reply of VROOM, or the path of a
-    .sol, .csv or .json file.
+    .sol, .csv, .xlsx or .json file.
     """
     if not isinstance(problem, RoutingProblem):
         raise InputError(f"{type(problem).__name__} is no routing problem, so it has no routes")
-    plan = plan_given(problem, routes)
+    if settings.get("start") is not None:
+        raise InputError("an assessment starts from the plan that it judges; remove start")
+    plan, names = plan_given(problem, routes)
     theirs = problem.evaluate(plan)
     if settings.get("goal", "best") == "best":
         settings = {**settings, "start": Start(plan)}  # type: ignore[typeddict-item]
@@ -71,7 +76,9 @@ def assess(
         gap = result.gap if is_as_good else gap_between(*costs)
     return Assessment(
         objective=tidy(theirs.objective),
-        faults=theirs.faults,
+        faults=tuple(
+            _ROUTE.sub(lambda own: names[int(own[0]) - 1], text) for text in theirs.faults
+        ),
         bound=result.bound,
         gap=gap,
         objectives=objectives,

@@ -21,6 +21,7 @@ from routebound.formats.text import PathLike, read_text
 from routebound.problems.instance import Instance
 from routebound.problems.kinds import DEFAULT, KINDS, problem_class
 from routebound.problems.problem import Problem, RoutingProblem
+from routebound.problems.vehicle import Vehicle
 from routebound.roads.sources import is_address
 from routebound.solver.settings import Settings
 
@@ -34,6 +35,7 @@ _SLIPS = {
     "[“”„‘’]": "it has curly quotes; type straight ones",
     r"[^\S \t]|[\u200b\u2060\ufeff]": "it has a no-break or invisible space; type the line again",
     r"=\s*\d+,\d": "write numbers with a decimal point, and lists in [ ]",
+    r"=\s*\d+:\d": 'put a clock time in quotes, as in "08:30"',
     "^```": "remove the ``` lines",
 }
 """What a word processor or a web page leaves in a line, and the remedy."""
@@ -121,6 +123,8 @@ class Config:
             return {key: located(table[key], self.folder, instance)}
 
         fleet = keys.get("fleet")
+        for one in fleet if isinstance(fleet, list) else [fleet]:
+            _check_placed(one)
         for key in keys.keys() & _FURTHER_FILES:
             if key != "fleet" or isinstance(fleet, str | os.PathLike):
                 keys |= source(keys, key)
@@ -221,6 +225,15 @@ def table_of(key: str) -> str:
 def _keys_of(kind: type[Problem]) -> set[str]:
     own = (*_READ_KEYS, *kind.model_fields) if issubclass(kind, RoutingProblem) else ()
     return {"kind", "instance", *own}
+
+
+def _check_placed(vehicle: Any) -> None:
+    """A line that is added at the end of a config belongs to its last vehicle."""
+    others = _keys_of(problem_class("routing")).difference(Vehicle.model_fields)
+    for key in sorted(others.intersection(vehicle)) if isinstance(vehicle, dict) else ():
+        raise InputError(
+            f"'{key}' is no key of a vehicle; move it up, to just under the line [problem]"
+        )
 
 
 def _syntax_remedy(text: str, error: str) -> str:

@@ -1,10 +1,11 @@
 """A solve that runs in the background."""
 
 from collections.abc import Callable, Generator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import Any, Self
 
 from routebound.base import threads
+from routebound.base.errors import InputError
 from routebound.solver.pipeline import Pipeline
 from routebound.solver.result import Result
 
@@ -34,14 +35,17 @@ class Handle:
 
     def result(self, timeout: float | None = None) -> Result:
         """Wait for the end. After `timeout` seconds, raise `TimeoutError` and let it go on."""
-        self._outcome.exception(timeout)
+        if self._is_within_progress:
+            raise InputError("a solve cannot end while its progress is being told; call best()")
+        if not wait([self._outcome], timeout).done:
+            raise TimeoutError(f"the solve is still running after {timeout:g} s")
         self._thread.join()
         return self._outcome.result()
 
     def cancel(self) -> Result:
         """End the solve, and return its best answer within a second."""
         self._interrupt()
-        return self.result()
+        return self.best() if self._is_within_progress else self.result()
 
     def __await__(self) -> Generator[Any, None, Result]:
         import asyncio
@@ -58,6 +62,11 @@ class Handle:
     def __exit__(self, *_: object) -> None:
         self._interrupt()
         self._thread.join()
+
+    @property
+    def _is_within_progress(self) -> bool:
+        pipeline = self._pipeline
+        return pipeline is not None and pipeline.first.journal.is_telling
 
     def _interrupt(self) -> None:
         if pipeline := self._pipeline:

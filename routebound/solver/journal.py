@@ -33,13 +33,19 @@ class Journal:
         self.when_closed: Callable[[], None] = lambda: None
         self._clock, self._gap, self._listener = clock, gap, listener
         self._stage = "set-up"
-        self._lock = threading.RLock()
+        self._lock = self.board.lock  # a second one would not let the listener read the board
+        self._teller: int | None = None
 
     @property
     def closed(self) -> bool:
         """Whether the gap is as small as was asked, or there is proof that no plan exists."""
         gap = self.board.gap
         return self.board.bound == float("inf") or (gap is not None and gap <= self._gap)
+
+    @property
+    def is_telling(self) -> bool:
+        """Whether this thread is inside the listener."""
+        return self._teller == threading.get_ident()
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
@@ -64,18 +70,24 @@ class Journal:
             if same_plan and recent[1].seconds - recent[0].seconds < _CLOSEST * now.seconds:
                 self.trace.pop()
             self.trace.append(now)
-            if listener := self._listener:
-                listener(now)
+            self._tell(now)
 
     def announce(self, stage: str) -> None:
         """Tell the listener of something that is no part of the trace."""
         with self._lock:
-            if listener := self._listener:
-                listener(self._state(stage, None))
+            self._tell(self._state(stage, None))
 
     def mute(self) -> None:
         """Tell the listener no more."""
         self._listener = None
+
+    def _tell(self, progress: Progress) -> None:
+        if listener := self._listener:
+            before, self._teller = self._teller, threading.get_ident()
+            try:
+                listener(progress)
+            finally:
+                self._teller = before
 
     def _state(self, stage: str, master: float | None) -> Progress:
         problem = self.board.problem

@@ -21,6 +21,7 @@ from routebound.search.polish import is_loose, polish
 from routebound.solver import records
 from routebound.solver.catalogue.routes import SUBSETS
 from routebound.solver.given import Start, start_given
+from routebound.solver.numbering import numbered
 from routebound.solver.remedies import Advice, advise
 from routebound.solver.result import Progress, Result, Status, StoppedBy
 from routebound.solver.settings import KEEPING, Settings
@@ -188,7 +189,10 @@ class Pipeline:
             objectives=records.objective_records(problem, boards, evaluation),
             message=self._message(status, stopped_by),
             warnings=(*problem.warnings, *([marker] if marker else []), *unkept),
-            reading=(*problem.reading, *(self._start.reading if self._start else ())),
+            reading=(
+                *problem.reading,
+                *(self._start.reading(problem, plan) if self._start else ()),
+            ),
             routes=records.route_records(problem, evaluation),
             unserved=records.unserved_records(problem, evaluation),
             sets=plan.sets if plan and not isinstance(problem, RoutingProblem) else None,
@@ -208,13 +212,14 @@ class Pipeline:
         plans = [board.plan for board in (*boards, self._polished) if board and board.plan]
         if not plans or self.settings.goal == "bound":
             return boards, None
-        evaluation = self.problem.evaluate(plans[-1])
+        plan, start = plans[-1], self._start
+        if self.settings.goal == "best" and isinstance(self.problem, RoutingProblem):
+            plan = numbered(self.problem.rules, plan, start.plan if start else None)
+        evaluation = self.problem.evaluate(plan)
         if not evaluation.feasible:
             raise SolverError(f"the best plan fails its last check: {evaluation.faults[0]}")
         costs = (self.problem.sign * evaluation.objective, *evaluation.later)
-        return [
-            b.holding(plans[-1], cost) for b, cost in zip(boards, costs, strict=False)
-        ], evaluation
+        return [b.holding(plan, cost) for b, cost in zip(boards, costs, strict=False)], evaluation
 
     def _is_within(self, boards: list[Scoreboard], gap: float) -> bool:
         """Whether every objective has been begun, and has a gap as small as this."""

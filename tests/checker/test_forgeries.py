@@ -265,7 +265,7 @@ def arcs_wrongly_removed(patch):
 def listed_routes_lost(patch):
     listed = Listed.of
     patch.setattr(
-        Listed, "of", lambda paths: listed(paths.select(np.arange(0, len(paths.costs), 2)))
+        Listed, "of", lambda paths: listed(paths.select(np.arange(0, len(paths.costs), 5)))
     )
 
 

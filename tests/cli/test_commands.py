@@ -248,6 +248,8 @@ def test_a_wish_that_is_not_met_is_named(config, capsys, monkeypatch, words, cod
         (DISTANCE.replace("kind", "Kind"), "did you mean 'kind'"),
         (f"time_limit = 3\n{DISTANCE}", "put it under [solver]"),
         (f"{DISTANCE}[solver]\nclosed = true", "move it to [problem]"),
+        (f"{DISTANCE}[[problem.fleet]]\nspeed = 30", "just under the line [problem]"),
+        (f"{DISTANCE}[[problem.fleet]]\nlatest = 08:30", "put a clock time in quotes"),
     ],
 )
 def test_a_slip_in_a_config_gets_its_own_remedy(config, capsys, text, message):

@@ -25,7 +25,8 @@ def test_the_reading_names_each_column_the_depot_and_the_units(posed):
         "Read stops.csv: 1 stop, and the depot School (it comes first, and no depot is marked).",
         "Columns: Stop as id, Lat, Lng as lon, Pupils as demand, score as prize.",
         "Travel times: minutes, along straight lines, at 30 km/h.",
-        "Left out: Notes, prize (every stop must be served).",
+        "No rules, but shown on maps and hand-outs: Notes.",
+        "Left out: prize (every stop must be served).",
     )
     assert (problem.warnings, problem.rules.demand.tolist()) == ((), [0, 9])
 
@@ -252,3 +253,25 @@ def test_warnings_stay_with_a_result(posed, tmp_path):
     assert loaded.warnings == loaded.problem.warnings == result.warnings
     assert "skills were left out" in routebound.to_html(loaded)
     assert routebound.verify(loaded, problem=posed(table()))
+
+
+def test_an_unused_column_stays_out_of_the_result(posed):
+    problem = posed(table(phone=["", "0101", "0102", "0103"]), columns={"unused": ["phone"]})
+    assert problem.reading[-1] == "Left out: phone."
+    assert "0102" not in routebound.solve(problem).to_json()
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "meant"),
+    [
+        ("latest", 830, "08:30"),
+        ("latest", 8.30, "08:30"),
+        ("earliest", 15.45, "15:45"),
+        ("latest", 480, None),
+        ("earliest", 10, None),
+    ],
+)
+def test_a_clock_time_typed_as_a_number_is_doubted(key, value, meant):
+    stops = routebound.Instance.from_coordinates([(50, 4), (50.01, 4)], geographic=True, speed=30)
+    doubts = routebound.Routing(stops, fleet=[{key: value}]).warnings
+    assert [own.partition("such as ")[2] for own in doubts] == [f'{key} = "{meant}"'] * bool(meant)

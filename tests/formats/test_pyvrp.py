@@ -111,7 +111,7 @@ def test_both_evaluators_agree_on_any_plan():
     for seed in range(120):
         problem, random = from_pyvrp(data := random_data(seed)), Random(seed)
         for solution in (random_solution(data, random) for _ in range(12)):
-            ours = problem.evaluate(plan_given(problem, solution))
+            ours = problem.evaluate(plan_given(problem, solution)[0])
             verdicts.append(solution.is_feasible() and solution.distance() < MAX_VALUE)
             assert ours.feasible == verdicts[-1], (seed, str(solution), ours.faults)
             assert not ours.feasible or ours.objective == cost_of(data, solution), seed
@@ -124,10 +124,21 @@ def test_its_best_plan_never_beats_our_bound(seed):
     found = assess(from_pyvrp(data), theirs, threads=1)
     assert found.result.status in ("optimal", "infeasible")
     if any("a reload must come between" in fault for fault in found.faults):
-        assert "is a shortcut" in found.result.warnings[0]
+        assert "may be a shortcut" in found.result.warnings[0]
     elif theirs.is_feasible() and theirs.cost() < MAX_VALUE:
         assert found.faults == ()
         assert found.bound <= found.objective == theirs.cost()
+
+
+def test_an_empty_trip_to_goods_that_come_late_is_warned_of():
+    places = np.array([0, 50, 55])
+    legs, depots = abs(places[:, None] - places), [pyvrp.Depot(0), pyvrp.Depot(1)]
+    client = pyvrp.Client(2, [1], release_time=100, tw_late=110)
+    van = pyvrp.VehicleType(1, [5], reload_depots=[1])
+    locations = [pyvrp.Location(at, 0) for at in places]
+    data = pyvrp.ProblemData(locations, [client], depots, [van], [legs], [legs])
+    assert pyvrp.Route(data, list(map(pyvrp.Activity, ("D1", "C0"))), 0).is_feasible()
+    assert "depot 1 may be a shortcut" in from_pyvrp(data).warnings[0]
 
 
 def test_a_published_instance_is_proved_from_its_own_reading():

@@ -108,7 +108,7 @@ def test_a_load_may_be_empty_only_where_there_is_no_stop(posed, title, message):
 def test_a_capacity_may_name_a_load_by_its_own_title(posed, title):
     problem = posed(stops(title, 4, 7), "routing", capacity={title: 9})
     assert (problem.rules.demand.tolist(), problem.warnings) == ([0, 4, 7], ())
-    assert not any(line.startswith("Left out") for line in problem.reading)
+    assert not any(line.startswith(("Left out", "No rules")) for line in problem.reading)
 
 
 def test_a_first_row_with_any_load_is_not_quietly_the_depot(posed):

@@ -129,9 +129,9 @@ def test_its_plan_has_the_same_cost_here_and_never_beats_our_bound(seed, tmp_pat
         for own in theirs["unassigned"]
     ]
     penalty = sum(problem.instance.penalty[problem.instance.position(node)] for node in missed)
-    rounded_off = found.objective - penalty - theirs["summary"]["cost"]
+    rounded_off = found.objectives[-1].value - penalty - theirs["summary"]["cost"]
     waits = sum(bool(step["waiting_time"]) for own in theirs["routes"] for step in own["steps"])
-    assert abs(rounded_off) < (1e-6 if problem.whole_costs else len(theirs["routes"]) + waits)
+    assert abs(rounded_off) < (1e-6 if seed % 6 in (4, 5) else len(theirs["routes"]) + waits)
     ours = to_vroom(found.result, request)
     assert rank(ours) <= rank(theirs)
     assert rank(ours) < rank(theirs) or ours["summary"]["bound"] <= theirs["summary"]["cost"]
@@ -178,7 +178,7 @@ def test_a_request_is_a_file_that_the_commands_take(tmp_path, capsys):
     assert run(["solve", str(request), "--kind", "cvrp"]) == 2
 
 
-def test_penalties_too_large_to_add_to_a_cost_are_an_objective_before_it():
+def test_priorities_are_an_objective_before_the_cost():
     request = SMALL | {
         "jobs": [SMALL["jobs"][0] | {"priority": 1}, SMALL["jobs"][1] | {"priority": 100}]
     }
@@ -187,6 +187,22 @@ def test_penalties_too_large_to_add_to_a_cost_are_an_objective_before_it():
     assert [own.name for own in result.objectives] == ["penalty", "cost"]
     summary = to_vroom(result, request)["summary"]
     assert (summary["priority"], summary["cost"], summary["bound"]) == (100, 10**8 + 17, 10**8 + 17)
+
+
+@pytest.mark.parametrize("priority", [1, 100])
+def test_tasks_that_nobody_can_serve_hide_no_cost(priority):
+    """Beside the fixed cost, one way round costs 8,750, and the other 9,041⅔."""
+    legs = [[0, 3000, 3100, 1], [3100, 0, 3000, 1], [3000, 3100, 0, 1], [1, 1, 1, 0]]
+    dear = {"location_index": 3, "priority": priority, "skills": [1]}
+    request = {
+        "vehicles": [SMALL["vehicles"][0] | {"costs": {"per_hour": 3500, "fixed": 10**7}}],
+        "jobs": [own | {"priority": 1} for own in SMALL["jobs"]],
+        "matrices": {"car": {"durations": legs}},
+    }
+    request["jobs"] += [dear | {"id": 9 + at} for at in range(30)]
+    found = assess(from_vroom(request), [[2, 1]], threads=1)
+    summary = to_vroom(found.better, request)["summary"]
+    assert (summary["cost"], summary["bound"]) == (10**7 + 8750, 10**7 + 8749)
 
 
 @needs_osrm
@@ -223,6 +239,24 @@ def test_what_cannot_be_stated_is_refused_by_name(part, keys, said):
         from_vroom(SMALL | {part: [SMALL[part][0] | keys, *SMALL[part][1:]]})
 
 
-def test_a_reply_needs_its_own_request():
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"jobs": SMALL["jobs"][:1]},
+        {"jobs": [own | {"service": 50} for own in SMALL["jobs"]]},
+        {"matrices": {"car": {"durations": [[0, 1, 1], [1, 0, 1], [1, 1, 0]]}}},
+        {"vehicles": [SMALL["vehicles"][0] | {"max_tasks": 1}]},
+    ],
+)
+def test_a_reply_needs_its_own_request(change):
+    result = Result.from_json(solve(from_vroom(SMALL)).to_json())
+    assert to_vroom(result, SMALL)["code"] == 0
     with pytest.raises(InputError, match="not of that request"):
-        to_vroom(solve(from_vroom(SMALL)), SMALL | {"jobs": SMALL["jobs"][:1]})
+        to_vroom(result, SMALL | change)
+
+
+@pytest.mark.parametrize("keys", [{"minimize": ["vehicles", "cost"]}, {"ignore": ["service"]}])
+def test_and_its_own_question(keys):
+    request = SMALL | {"jobs": [own | {"service": 50} for own in SMALL["jobs"]]}
+    with pytest.raises(InputError, match="has no place for"):
+        to_vroom(solve(from_vroom(request).replace(**keys)), request)

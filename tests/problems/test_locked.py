@@ -2,6 +2,7 @@
 
 import os
 from itertools import combinations, permutations, product
+from math import inf
 from random import Random
 
 import pytest
@@ -155,6 +156,25 @@ def test_a_start_may_be_named_and_a_plan_that_breaks_a_lock_is_told_so():
     assert faults == ("route 1: it has a locked stop, and does not begin with a, b",)
 
 
+@pytest.mark.parametrize("direction", ["outbound", "inbound"])
+@pytest.mark.parametrize(("reload", "best"), [(False, 242), (True, 142)])
+def test_a_route_that_is_home_takes_no_more_stops_unless_it_reloads(reload, best, direction):
+    stops = routebound.Instance.from_coordinates([(0, 0), (10, 0), (11, 0)], ids=["yard", *"ab"])
+    van = Vehicle(start="yard", end="yard", fixed_cost=100, reload=reload)
+    problem = Routing(stops, fleet=[van], direction=direction, locked=[["a", "yard"]])
+    assert (solve(problem).objective, solve(problem.replace(locked=[["a"]])).objective) == (
+        best,
+        122,
+    )
+    (fault,) = routebound.assess(problem, [["a", "b"]]).faults
+    assert fault == "route 1: it may not go on from its last locked stop, a, to b"
+
+
+def test_a_pair_that_a_lock_turns_round_is_infeasible():
+    stops = routebound.Instance([[0, 1, inf], [1, 0, 1], [1, 1, 0]], deliver_to={1: 2})
+    assert solve(Routing(stops, max_ride=9, locked=[[2]])).status == "infeasible"
+
+
 def test_a_lock_that_no_vehicle_can_drive_is_infeasible():
     result = solve(Routing(town(5, demand=[0, 4, 4, 4, 1, 1]), capacity=9, locked=[[1, 2, 3]]))
     assert result.status == "infeasible"
@@ -165,6 +185,7 @@ def test_a_lock_that_no_vehicle_can_drive_is_infeasible():
     ("locked", "said"),
     [
         ([1, 2], "locked: route 1 is 1; give each route as a list"),
+        ([{1, 2}], "a set has no order"),
         ("ab", "locked: give a list of routes"),
         ([[1], [99]], "locked, route 2: stop 99 is not in the instance"),
         ([[1, 2], [2]], "stop 2 is locked twice"),

@@ -122,3 +122,17 @@ def test_a_lead_is_completed_and_mended():
     led.lead = Plan((Route(fleet, stops[1:]), *others))
     alone, led = (searched(GeneralSearch(), own, 1, seed=1) for own in (Scoreboard(problem), led))
     assert led.cost <= best.cost + 1e-9 < alone.cost
+
+
+def test_a_penalty_alone_is_searched_with_the_routes_length():
+    """The best plan leaves out only what the capacities force it to: the largest of the stops that
+    matter little. Without the length, the same work leaves out four more."""
+    rng = np.random.default_rng(1)
+    demand, opens = (np.append(0, rng.integers(low, high, 60)) for low, high in ((1, 10), (0, 400)))
+    penalty, points = rng.choice([1, 100], 61), rng.integers(0, 100, (61, 2))
+    windows = {"release": opens, "deadline": opens + np.append(1e4, [160] * 60)}
+    stops = Instance.from_coordinates(points, demand=demand, penalty=penalty, **windows)
+    problem = Routing(stops, capacity=45, vehicles=5, minimize="penalty")
+    spared = np.sort(demand[penalty == 1])[::-1].cumsum()
+    least = 1 + np.searchsorted(spared, demand.sum() - 5 * 45)
+    assert searched(RouteSearch(), Scoreboard(problem), 6, least).cost == least

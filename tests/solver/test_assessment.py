@@ -2,6 +2,7 @@
 
 import json
 
+import openpyxl
 import pytest
 
 import routebound
@@ -122,3 +123,32 @@ def test_a_plan_that_cannot_be_judged_is_refused(name, text, said, problem, tmp_
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=said):
         assess(problem, tmp_path / name)
+
+
+@pytest.mark.parametrize("first", ["vehicles", "penalty"])
+def test_a_route_gets_the_vehicle_that_is_cheapest_in_a_later_objective(first):
+    stops = routebound.Instance.from_coordinates([(0, 0), (10, 0), (11, 0)], penalty=[0, 500, 500])
+    fleet = [{"name": "dear", "fixed_cost": 100}, {"name": "cheap", "fixed_cost": 1}]
+    problem = routebound.Routing(stops, fleet=fleet, minimize=[first, "cost"])
+    assert routebound.assess(problem, [[1, 2]]).objectives[1].value == 23
+
+
+def test_a_workbook_is_read_and_its_routes_keep_their_names(problem, tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("Monday")
+    for row in (("Route", "ID"), ("Empty", "depot"), *(("Red", own) for own in ("b", "c", "007"))):
+        sheet.append(row)
+    book.save(path := tmp_path / "plan.xlsx")
+    assert assess(problem, path).faults[0].startswith("route Red: ")
+    sheet.append(("Blue", "depots"))
+    book.save(path)
+    with pytest.raises(InputError, match=r"route Blue: stop depots .* did you mean 'depot'"):
+        assess(problem, path)
+
+
+def test_what_would_be_passed_over_is_refused(problem):
+    with pytest.raises(InputError, match="stop b has no part 8"):
+        assess(problem, [{"stops": ["b"], "parts": [7]}])
+    with pytest.raises(InputError, match="remove start"):
+        assess(problem, BEST, start=POOR)
+    assert solve(problem, start=[{"stops": ["b"], "parts": [7]}]).status == "optimal"

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import queue
 import threading
 import time
 import weakref
@@ -83,3 +84,17 @@ def test_wrong_settings_are_raised_at_once_and_later_faults_by_the_result():
     for wait in (handle.result, handle.cancel, handle.best):
         with pytest.raises(ZeroDivisionError):
             wait()
+
+
+def test_its_own_progress_may_cancel_it_but_not_wait_for_it():
+    handles, seen = queue.SimpleQueue(), []
+
+    def listen(progress):
+        if progress.objective and not seen:
+            with pytest.raises(InputError, match=r"call best\(\)"):
+                (handle := handles.get()).result()
+            seen.append(handle.cancel())
+
+    handles.put(handle := routebound.start(HARD, time_limit=3600, progress=listen))
+    assert handle.result(300).stopped_by == "interrupt"
+    assert handle.result().objective <= seen[0].objective

@@ -96,3 +96,13 @@ def test_a_config_and_the_command_line_take_both_keys(tmp_path, capsys):
         assert run(["solve", str(config), "--json", *words]) == 0
         routes = json.loads(capsys.readouterr().out)["routes"]
         assert any(route["stops"][: len(begins)] == begins for route in routes)
+
+
+def test_routes_keep_their_numbers_and_the_stops_that_move_are_named():
+    places = {"yard": 0, "a": 8, "b": 9, "c": 10, "x": -8, "y": -9, "z": -10}
+    stops = routebound.Instance.from_coordinates([(x, 0) for x in places.values()], ids=[*places])
+    problem = Routing(stops, capacity=3, demands="unit")
+    assert [min(own.stops) for own in solve(problem).routes] == ["a", "x"]
+    again = solve(problem, start=[["a", "y", "z"], ["x", "b", "c"]])
+    assert [min(own.stops) for own in again.routes] == ["x", "a"]
+    assert again.reading[-1] == "On another route than in the start: x, a."

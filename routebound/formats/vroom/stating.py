@@ -23,6 +23,7 @@ from routebound.problems.vehicle import NOWHERE, Vehicle
 
 _LARGEST_SUM = 1e10
 """Of all penalties. Beside more, a plan's own cost would drown."""
+_IN_TURN = ("penalty", "cost")
 
 
 def from_vroom(request: Mapping[str, Any] | PathLike, *, roads: PathLike | None = None) -> Routing:
@@ -69,6 +70,7 @@ class Stating:
         tasks, layout, types = self._tasks, self.layout, self._types
         travelling = [self._travelling(alike[0]) for alike in types]
         times, lengths, keys = in_our_terms(travelling)
+        vehicles = tuple(map(self._vehicle, types, keys))
         penalty, objectives = self._penalties(travelling)
         stays = [sum(self.stay_at(task)) for task in tasks] - self._setups_on_legs[self._depots :]
         notes = [""] * self._depots + [task.step.description or "" for task in tasks]
@@ -88,7 +90,7 @@ class Stating:
             windows={task.node: task.step.time_windows for task in tasks},  # type: ignore[misc]
             skills={task.node: tuple(map(str, task.order.skills)) for task in tasks},
             deliver_to={one.node: other.node for one, other in pairs if one.type == "pickup"},
-            fleet=tuple(map(self._vehicle, types, keys)),
+            fleet=vehicles,
             unsupported=("mixed_fleet",),
             in_fleet=("mixed_fleet",),
             notes={"description": tuple(notes)} if any(notes) else {},
@@ -194,16 +196,22 @@ class Stating:
             )
 
     def _penalties(self, types: Sequence[Travelling]) -> tuple[Floats, tuple[str, ...]]:
-        """VROOM serves the most priority, then the most tasks, and only then counts the cost."""
+        """VROOM serves the most priority, then the most tasks, and only then counts the cost.
+        Penalties would drown a cost that is a fraction, or of a plan that must leave tasks out, so
+        there they come before it."""
         priorities = np.array([task.order.priority for task in self._tasks], dtype=int)
-        ranks = 1.0 + (priorities // (math.gcd(*priorities) or 1)) * (len(priorities) + 1)
-        ranks = ranks if len(set(ranks)) > 1 else np.ones(len(ranks))
-        legs = (np.nan_to_num(one.cost.matrix, posinf=0.0) * one.cost.amount for one in types)
-        dearest = np.max([own.max(axis=0) for own in legs], axis=0)
-        by_route = max(own.costs.fixed for own in self.request.vehicles) + dearest.max()
-        most = dearest.sum() + min(len(ranks), len(self.request.vehicles)) * by_route
-        penalty = ranks * 10.0 ** len(str(math.ceil(most)))
-        return (penalty, ()) if penalty.sum() <= _LARGEST_SUM else (ranks, ("penalty", "cost"))
+        if len(set(priorities)) > 1:
+            return 1.0 + priorities // math.gcd(*priorities) * (len(priorities) + 1), _IN_TURN
+        legs = [np.nan_to_num(one.cost.matrix, posinf=0.0) * one.cost.amount for one in types]
+        dearest, vehicles = np.max([own.max(axis=0) for own in legs], axis=0), self.request.vehicles
+        by_route = max(own.costs.fixed for own in vehicles) + dearest.max()
+        most = dearest.sum() + min(len(priorities), len(vehicles)) * by_route
+        penalty = np.full(len(priorities), 10.0 ** len(str(math.ceil(most))))
+        room = np.sum([own.capacity for own in vehicles], axis=0)
+        is_short = (self._loads("delivered").sum(axis=0) > room).any()
+        if is_short or penalty.sum() > _LARGEST_SUM or any((own % 1).any() for own in legs):
+            return np.ones(len(priorities)), _IN_TURN
+        return penalty, ()
 
 
 def slowness(speed_factor: float) -> int:

@@ -39,7 +39,7 @@ class Layout:
         if request.matrix is not None:
             self._given.setdefault("car", Matrices(durations=request.matrix))
         ends = (place for own in request.vehicles for place in ends_of(own) if place)
-        self.depots = {place: f"depot {at}" for at, place in enumerate(dict.fromkeys(ends), 1)}
+        self.depots = {place: f"D{at}" for at, place in enumerate(dict.fromkeys(ends), 1)}
         self.ids: list[NodeId] = [*self.depots.values(), *(task.node for task in request.tasks)]
         steps = (task.step for task in request.tasks)
         self.places = [*self.depots, *(Place(own.location_index, own.location) for own in steps)]

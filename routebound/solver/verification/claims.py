@@ -13,7 +13,8 @@ from routebound.solver.verification.objectives import are_later_proved
 
 def check_instance(result: Result, problem: Problem | None) -> Finding:
     if problem is None:
-        return Finding("problem", "not checked", "that the one stored in the result is yours")
+        text = "that the one stored in the result is yours; give yours as --config to check that"
+        return Finding("problem", "not checked", text)
     if keys := differences(problem, result.problem):
         return Finding("problem", "failed", f"the stored problem differs in {', '.join(keys)}")
     return Finding("problem", "checked", "the result answers the one given")
