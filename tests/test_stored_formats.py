@@ -16,7 +16,7 @@ CONFIGS = {
     "format-1/config.toml": "format-1/result-regret.json",
     **{
         f"format-2/config-{name}.toml": f"format-2/result-{name}.json"
-        for name in ("fleet", "pairs", "reloads")
+        for name in ("fleet", "pairs", "reloads", "locked", "vroom")
     },
 }
 
@@ -85,3 +85,9 @@ def test_a_checkpoint_goes_on_to_the_optimum(name, tmp_path):
     result = routebound.solve(stored.problem, **keys)
     assert (result.status, result.bound) == ("optimal", stored.bound)
     assert name == "plain" or routebound.verify(result, proof=proof).certified_bound == stored.bound
+
+
+def test_a_result_on_roads_still_has_its_streets_and_notes(tmp_path):
+    routebound.plot(Result.load(DATA / "format-2/result-roads.json"), tmp_path / "map.html")
+    page = (tmp_path / "map.html").read_text(encoding="utf-8")
+    assert all(text in page for text in ("Beacon Street", "Ring at the back door"))

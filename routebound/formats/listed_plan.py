@@ -26,7 +26,7 @@ _CALLS = ("", "start", "stop", "reload", "end")
 def plan_of(problem: RoutingProblem, routes: Named) -> tuple[Plan, list[str]]:
     """With the names of its routes. It may break any rule, but an id or a vehicle that the problem
     lacks is an error."""
-    rules, mentions, found = problem.rules, Counter[int](), {}
+    rules, mentions, found = problem.rules, Counter[int](), dict[str, Unstaffed]()
     for name, route in routes.items():
         try:
             nodes = [problem.instance.position(node, "stop") for node in route.stops]
