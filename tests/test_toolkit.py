@@ -1,5 +1,6 @@
 """The toolkit and the manual name the same things."""
 
+import inspect
 import re
 
 import routebound
@@ -22,3 +23,11 @@ def test_each_name_in_the_manual_is_exported():
     assert set(re.findall(r"\btoolkit\.(\w+)", MANUAL)) <= set(toolkit.__all__)
     public = {*routebound.__all__, "toolkit", "__version__"}
     assert set(re.findall(r"(?<!python -m )\broutebound\.(\w+)", MANUAL)) <= public
+
+
+def test_a_program_takes_its_arguments_in_their_released_order():
+    released = (
+        "model pricers separators coefficients columns most least_cost unit penalty eager_cuts "
+        "cuts_need_columns plenty smoothing describe restore "
+    )
+    assert " ".join(inspect.signature(toolkit.Program).parameters).startswith(released)

@@ -131,8 +131,6 @@ class Program:
     unit: float = 1.0
     """Costs are divided by this for HiGHS, so that duals are about 1 to 100. It is a first guess,
     which the engine changes if the LP's value calls for that."""
-    whole: bool = False
-    """Whether the bound will be rounded up, so that its last unit counts however large it is."""
     penalty: float = 1e4
     """The first cost of an artificial variable, in `unit`s. The engine raises it if it must."""
     eager_cuts: bool = False
@@ -150,6 +148,8 @@ class Program:
     """The master is cut back to about so many columns for each of its rows."""
     dear_stage: float = math.inf
     """From this stage of pricing on, cuts are sought first."""
+    whole: bool = False
+    """Whether the bound will be rounded up, so that its last unit counts however large it is."""
 
 
 def cost_unit(typical_dual: float) -> float:

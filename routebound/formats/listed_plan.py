@@ -126,4 +126,4 @@ def _guarded(node: NodeId) -> str:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return {cell.casefold() for cell in cells} >= _NEEDED
+    return {cell.strip().casefold() for cell in cells} >= _NEEDED
