@@ -12,6 +12,7 @@ from routebound.base import threads
 from routebound.base.clock import Clock
 from routebound.base.errors import InputError
 from routebound.base.files import check_writable, replacing
+from routebound.base.memory import trim_heap
 from routebound.engine import to_pyomo
 from routebound.problems.problem import Problem
 from routebound.solver.arguments import SolverKeys
@@ -29,6 +30,8 @@ _GRACE = 0.7
 """Seconds that an interrupted solve gets to wind up before its best answer is taken as it is."""
 _LATE, _LATE_SHARE = 2.0, 0.03
 """Likewise past its time limit: seconds, or a share of the limit if that is more."""
+_BRIEF = 0.05
+"""Seconds. A shorter solve frees too little to be worth giving back."""
 _UNKEPT = dict.fromkeys(KEEPING)
 _log = logging.getLogger(__name__)
 
@@ -126,6 +129,8 @@ def export(
 def _result(pipeline: Pipeline) -> Result:
     with closing(pipeline):
         result = _finish(pipeline).result()
+    if result.seconds > _BRIEF:
+        trim_heap()
     figures = result.status, result.objective, result.bound, result.seconds, result.stopped_by
     _log.info("%s: plan %s, bound %s, after %.2f s, stopped by %s", *figures)
     return with_shapes(result)

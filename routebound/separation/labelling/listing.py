@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.base.arrays import Floats
+from routebound.base.memory import scratch
 from routebound.separation.labelling.halves import LOOKS, NOTE, Book, Brief, list_halves
 from routebound.separation.labelling.indexing import index_of, sink_of, traced
 from routebound.separation.labelling.records import (
@@ -88,12 +89,12 @@ class _Halves:
             quest.merging == Merging.TIES,
         )
         self.book = book = Book(
-            np.empty(most, dtype=LABEL),
-            np.empty((most, task.words), dtype=np.uint64),
-            np.empty((most, len(self._extras.limit) if self._extras else 0)),
-            np.empty((most, size // 64 + 1), dtype=np.uint64),
-            np.empty(most, dtype=NOTE),
-            np.zeros(most, dtype=np.int32),
+            scratch((most,), LABEL),
+            scratch((most, task.words), np.uint64),
+            scratch((most, len(self._extras.limit) if self._extras else 0), float),
+            scratch((most, size // 64 + 1), np.uint64),
+            scratch((most,), NOTE),
+            scratch((most,), np.int32),
         )
         book.labels[0], book.states[0], book.visited[0], book.notes[0] = 0, 0, 0, 0
         book.held[0] = self._extras.floor if self._extras else 0.0
@@ -107,9 +108,7 @@ class _Halves:
 
     def paired(self, other: Book, far: Index) -> Paths:
         task, most, count = self._task, self._quest.most_paths, 1
-        wholes = Wholes(
-            np.empty(most, dtype=MATCH), np.empty(most, dtype=NOTE), np.zeros(most, dtype=np.int32)
-        )
+        wholes = Wholes(scratch((most,), MATCH), scratch((most,), NOTE), scratch((most,), np.int32))
         for part in range(PARTS):
             span = part, self._count, count, task.network.symmetric
             count, looks = pair_up(*self._given, self.book, other, far, wholes, span, task.stop)
