@@ -26,8 +26,10 @@ _LEAD_HEATS = (0.0, 0.06, 0.02, 0.005)
 _GROWTH = 2
 _PATIENCE = 20
 """Pieces before the first attempt at one route fewer is given up."""
-_CHANGES_IN_REGION, _HOT, _COLD = 30, 0.7, 0.025
-"""For each of its clients, and the temperatures there as shares of a usual leg."""
+_CHANGES_IN_REGION = 30
+"""For each of its clients."""
+_HEATS, _HEATS_WITH_WINDOWS = (0.7, 0.025), (3.0, 0.06)
+"""The first and the last temperature in regions, as shares of a usual leg."""
 _TURNS, _SHORT, _LONG = 30, 20, 100
 """For each client and each stop of its route, from so many stops up to so many. The longer the
 routes, the more these moves take the place of the changes."""
@@ -112,7 +114,8 @@ class _Walk:
         near = self._setting.nearest[nodes, min(4, len(nodes) - 1)]
         usual = float(rules.travel[nodes, near].mean())
         self._state["best_length"] = 0.0  # the last draft is wanted, and not the best
-        heat, stops = usual * _HOT * (_COLD / _HOT) ** progress, min(stops, _LONG)
+        hot, cold = _HEATS_WITH_WINDOWS if rules.can_wait else _HEATS
+        heat, stops = usual * hot * (cold / hot) ** progress, min(stops, _LONG)
         if stops <= _SHORT or not can_turn(rules):
             self._advance(heat, changes)
             return plan_of(self._draft)
