@@ -1,4 +1,4 @@
-"""Names for the array types in use."""
+"""Names for the array types in use, and small helpers for arrays."""
 
 from typing import Any, TypeVar
 
@@ -23,6 +23,14 @@ def frozen(array: Array) -> Array:
 def totals_by(groups: Ints, values: Floats, size: int) -> Floats:
     """For each group below `size`, the sum of its values."""
     return np.bincount(groups, values, size).astype(np.float64, copy=False)
+
+
+def subset_sums(values: Floats) -> Floats:
+    """For each set of positions, written as the bits of an index: the sum of its values."""
+    sums = np.zeros(1 << len(values))
+    for bit, value in enumerate(values.tolist()):
+        np.add(sums[: 1 << bit], value, out=sums[1 << bit : 2 << bit])
+    return sums
 
 
 def is_whole(values: Floats | float) -> bool:

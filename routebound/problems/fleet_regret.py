@@ -14,10 +14,11 @@ from routebound.base.tolerances import LAST_DIGITS, ROUND_OFF, WHOLE_SLACK, loos
 from routebound.problems.arguments import FleetRegretKeys
 from routebound.problems.destinations import WithDestinations
 from routebound.problems.instance import Instance
+from routebound.problems.limits import reached_by
 from routebound.problems.matrices import decimals
 from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.problem import RoutingProblem
-from routebound.problems.rules import Costs, Rules, reached_by
+from routebound.problems.rules import Costs, Rules
 from routebound.problems.shortest import shortest_from
 from routebound.problems.stating import check_regret_by_arrival
 from routebound.problems.weights import client_weights

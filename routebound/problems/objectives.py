@@ -7,8 +7,9 @@ from typing import Literal, get_args
 
 from routebound.base.arrays import Floats
 from routebound.base.tolerances import loosened
+from routebound.problems.limits import with_rides
 from routebound.problems.roster import Posting
-from routebound.problems.rules import Cap, Costs, Rules, Tariff, with_rides
+from routebound.problems.rules import Cap, Costs, Rules, Tariff
 
 Objective = Literal["cost", "vehicles", "latency", "longest_route", "max_regret", "penalty"]
 OBJECTIVES = get_args(Objective)

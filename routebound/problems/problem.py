@@ -17,11 +17,12 @@ from routebound.problems.account import Doubt
 from routebound.problems.evaluator import evaluate, value_of
 from routebound.problems.instance import Instance
 from routebound.problems.keys import RoutingKeys
+from routebound.problems.limits import folded, with_rides
 from routebound.problems.locks import with_locks
 from routebound.problems.obstacles import find_obstacle, least_worst
 from routebound.problems.plan import Evaluation, Plan, Route, Schedule
 from routebound.problems.roster import Shape
-from routebound.problems.rules import Costs, Rules, folded, with_rides
+from routebound.problems.rules import Costs, Rules
 from routebound.problems.splitting import with_split_stops
 from routebound.problems.stating import check_direct_times, regret_allowance, state_rules
 

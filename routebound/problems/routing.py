@@ -10,11 +10,12 @@ from routebound.base.arrays import Floats
 from routebound.base.errors import InputError, suggest
 from routebound.problems.arguments import GeneralKeys
 from routebound.problems.instance import Instance
+from routebound.problems.limits import with_rides
 from routebound.problems.objectives import OBJECTIVES, Objective, costs_of
 from routebound.problems.plan import Route
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.roster import Shape
-from routebound.problems.rules import Rules, with_rides
+from routebound.problems.rules import Rules
 from routebound.problems.stating import (
     check_direct_times,
     regret_allowance,

@@ -11,10 +11,11 @@ from routebound.base.arrays import Bools, Floats
 from routebound.base.errors import InputError, suggest
 from routebound.problems.instance import PER_NODE
 from routebound.problems.keys import RoutingKeys
+from routebound.problems.limits import with_rides
 from routebound.problems.matrices import Matrix, turned, with_nowhere
 from routebound.problems.pairing import pickup_titles, with_pickups
 from routebound.problems.roster import Posting, Shape, depots_of, postings
-from routebound.problems.rules import Costs, Fleet, Rules, with_rides
+from routebound.problems.rules import Costs, Fleet, Rules
 from routebound.problems.timetable import with_times
 from routebound.problems.vehicle import NOWHERE
 

@@ -3,8 +3,8 @@
 from itertools import islice
 
 from routebound.formulations.contract import Context
+from routebound.problems.limits import folded
 from routebound.problems.problem import RoutingProblem
-from routebound.problems.rules import folded
 from routebound.search.pyvrp_model import fits_pyvrp
 from routebound.search.pyvrp_search import PyvrpSearch
 from routebound.search.regions import is_regional

@@ -8,9 +8,10 @@ import numpy as np
 from routebound.formulations.contract import Context
 from routebound.problems.evaluator import drive, is_feasible_route
 from routebound.problems.insertions import Insertions
+from routebound.problems.limits import folded
 from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import RoutingProblem
-from routebound.problems.rules import Rules, folded
+from routebound.problems.rules import Rules
 from routebound.problems.staffing import Unstaffed, staffed
 from routebound.search.regions import completed
 from routebound.search.routes import refiner_for

@@ -5,8 +5,9 @@ from itertools import islice
 
 from routebound.formulations.contract import Context
 from routebound.problems.fleet_regret import FleetRegret
+from routebound.problems.limits import folded
 from routebound.problems.problem import RoutingProblem
-from routebound.problems.rules import Rules, folded
+from routebound.problems.rules import Rules
 from routebound.search.construction import first_plan
 from routebound.search.contract import Search
 from routebound.search.guiding import guided, is_penalty_alone

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routebound.base.arrays import Floats, Ints
+from routebound.base.arrays import Floats, Ints, subset_sums
 from routebound.formulations.contract import Context, Relaxation
 from routebound.formulations.latency.crews import Crews
 from routebound.formulations.latency.frontier import Frontiers, trace_frontiers
@@ -52,6 +52,6 @@ class BottleneckStrolls:
 def best_strolls(crews: Crews, table: SubsetTable) -> tuple[Ints, Floats]:
     """The subsets that outweigh all that can be served sooner, and their weights, in order."""
     order = np.argsort(table.makespan, kind="stable")
-    weights = np.maximum.accumulate(table.sums(crews.weights[crews.reach.clients])[order])
+    weights = np.maximum.accumulate(subset_sums(crews.weights[crews.reach.clients])[order])
     records = np.flatnonzero(np.diff(weights, prepend=0.0))
     return order[records], weights[records]

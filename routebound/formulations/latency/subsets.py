@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from routebound.base.arrays import Floats, Ints
+from routebound.base.arrays import Floats, Ints, subset_sums
 from routebound.base.clock import Clock
 from routebound.base.compiled import kernel
 from routebound.base.tolerances import loosened
@@ -83,14 +83,6 @@ class ShortestPaths(Alone):
         return _shortest_paths(self.legs)
 
 
-def subset_sums(values: Floats) -> Floats:
-    """By subset: the sum of `values`."""
-    sums = np.zeros(1 << len(values))
-    for bit, value in enumerate(values.tolist()):
-        np.add(sums[: 1 << bit], value, out=sums[1 << bit : 2 << bit])
-    return sums
-
-
 def maximal_subsets(times: Floats, time: float, clients: int) -> Ints:
     """The subsets of the first `clients` that take at most `time`, and that none can join."""
     fits = times[: 1 << clients] <= loosened(time)
@@ -119,10 +111,6 @@ class SubsetTable:
         self._tables: dict[tuple[int, int], Floats] = {}
         self.makespan = self._table(0, crews.vehicles)
         """By subset: the least time by which some team has served all of it."""
-
-    def sums(self, values: Floats) -> Floats:
-        """By subset: the sum of `values`, which may stop short of the last clients."""
-        return subset_sums(values)
 
     def maximal(self, time: float, clients: int) -> Ints:
         return maximal_subsets(self.makespan, time, clients)

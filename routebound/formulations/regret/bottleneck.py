@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from routebound.formulations.contract import Context, FractionalRoutes, Relaxation
+from routebound.formulations.regret.appending import appended_plan
 from routebound.formulations.regret.cover import PathCover
-from routebound.formulations.regret.first_plan import first_plan
 from routebound.formulations.routes.worst import least_fractional_limit, refuted_bound
 from routebound.problems.fleet_regret import FleetRegret
 
@@ -31,7 +31,7 @@ class BottleneckCover:
 
 def _with_a_point(problem: FleetRegret, relaxation: Relaxation) -> Relaxation:
     """An LP that stalls or runs out of time may stay above k paths at every limit."""
-    if relaxation.fractional is not None or not (plan := first_plan(problem.rules)):
+    if relaxation.fractional is not None or not (plan := appended_plan(problem.rules)):
         return relaxation
     whole = FractionalRoutes(plan.routes, (1.0,) * len(plan.routes))
     return replace(relaxation, master=problem.evaluate(plan).objective, fractional=whole)

@@ -15,8 +15,9 @@ from routebound.formulations.regret.excess_columns import (
     regret_column,
 )
 from routebound.formulations.regret.queries import FleetQuery, Found
+from routebound.problems.limits import reached_by
 from routebound.problems.plan import Route
-from routebound.problems.rules import Rules, reached_by
+from routebound.problems.rules import Rules
 from routebound.problems.shortest import closure
 from routebound.separation.oracle import Oracle
 

@@ -11,13 +11,13 @@ from routebound.engine import Duals, Generation, Outcome, Pricer, Program, Stop,
 from routebound.engine.bounds import dual_value
 from routebound.engine.pricing import price
 from routebound.formulations.contract import Context, Relaxation, solve_root
+from routebound.formulations.regret.appending import appended_plan
 from routebound.formulations.regret.cover import CoverRows, PathCover
 from routebound.formulations.regret.excess_columns import regret_column
 from routebound.formulations.regret.excess_labels import Goal, LabelPricer, QuickLabelsFirst
 from routebound.formulations.regret.excess_start import assignment_duals
 from routebound.formulations.regret.excess_sweep import SweepPricer
 from routebound.formulations.regret.excess_trees import STRETCH, TreePricer
-from routebound.formulations.regret.first_plan import first_plan
 from routebound.problems.fleet_regret import FleetRegret
 from routebound.problems.problem import RoutingProblem
 from routebound.separation.oracle import Oracle
@@ -59,7 +59,7 @@ class LeastExcessCover(PathCover):
 
 
 def _program(rows: CoverRows, goal: Goal, context: Context) -> Program:
-    rules, plan = rows.rules, context.board.plan or first_plan(rows.rules)
+    rules, plan = rows.rules, context.board.plan or appended_plan(rows.rules)
     unit = cost_unit(typical(rules.direct + rules.service) or typical(rules.travel))
     return Program(
         rows.model,

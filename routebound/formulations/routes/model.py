@@ -12,9 +12,10 @@ from routebound.formulations.routes import limits
 from routebound.formulations.routes.networks import is_reversible
 from routebound.formulations.routes.rows import Packed, are_by_trip
 from routebound.problems.evaluator import drive, route_cost, route_faults
+from routebound.problems.limits import folded
 from routebound.problems.obstacles import fewest_routes
 from routebound.problems.plan import Route, Schedule
-from routebound.problems.rules import Cap, Costs, Rules, folded
+from routebound.problems.rules import Cap, Costs, Rules
 from routebound.separation.tallies import NO_TALLIES, Tallies
 from routebound.separation.walks import Walks, arc_totals, count_rows
 

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Floats, subset_sums
 from routebound.base.compiled import in_place_kernel
 from routebound.base.tolerances import LAST_DIGITS
-from routebound.formulations.subsets.task import sums
 
 _MOST_BRANCHES = 300
 
@@ -29,7 +28,7 @@ def cheapest_cover(costs: Floats, declining: Floats, counts: Sequence[int], most
     Tables of what each rest costs on any types of vehicle guide a search that keeps the counts.
     They limit the number of routes to `most` only if that turns out to matter.
     """
-    least, idle = costs.min(axis=0), sums(declining[:-1])
+    least, idle = costs.min(axis=0), subset_sums(declining[:-1])
     plenty = len(declining)
     rests = [np.zeros_like(idle)] * (plenty + 1)
     _cover(least, declining, rests[0], rests[0])
@@ -66,7 +65,7 @@ class _Search:
         last = left.bit_length() - 1
         others = left ^ 1 << last
         bits = np.array([1 << at for at in range(last) if others >> at & 1], dtype=float)
-        along = sums(bits).astype(np.int64)
+        along = subset_sums(bits).astype(np.int64)
         steps = self._costs[:, along | 1 << last]
         steps[(np.array(counts) < 1) | (most < 1)] = np.inf
         bounds = np.append(

@@ -11,9 +11,10 @@ from routebound.formulations.subsets.covers import cheapest_cover
 from routebound.formulations.subsets.task import Task
 from routebound.formulations.subsets.timed import TimedRoutes
 from routebound.formulations.subsets.untimed import UntimedRoutes
+from routebound.problems.limits import folded
 from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import RoutingProblem
-from routebound.problems.rules import Rules, folded
+from routebound.problems.rules import Rules
 
 MOST_CLIENTS = 16
 _MOST_SETS = 1 << 18

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from routebound.base.arrays import Bools, Floats
+from routebound.base.arrays import Bools, Floats, subset_sums
 from routebound.base.tolerances import loosened
 from routebound.problems.rules import Rules
 
@@ -29,14 +29,6 @@ class Task(NamedTuple):
     def is_timed(self) -> bool:
         waits = self.clients["weight"].any() and (self.clients["opens"] > 0).any()
         return bool(waits or np.isfinite(self.clients["closes"]).any())
-
-
-def sums(amounts: Floats) -> Floats:
-    """Of each set."""
-    found = np.zeros(1 << len(amounts))
-    for at, amount in enumerate(amounts.tolist()):
-        np.add(found[: 1 << at], amount, out=found[1 << at : 2 << at])
-    return found
 
 
 def _legs(rules: Rules, position: int) -> tuple[Floats, Floats]:
@@ -89,7 +81,7 @@ def _fitting(rules: Rules, position: int) -> Bools:
     fits = np.ones(1 << len(clients), dtype=bool)
     for amounts, most in limits:
         if amounts[clients].sum() > most:
-            fits &= sums(amounts[clients]) <= _generous(most)
+            fits &= subset_sums(amounts[clients]) <= _generous(most)
     return fits
 
 

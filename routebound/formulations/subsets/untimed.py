@@ -5,9 +5,9 @@ It runs backwards, so that it knows the weight that is still waiting during each
 
 import numpy as np
 
-from routebound.base.arrays import Bools, Floats
+from routebound.base.arrays import Bools, Floats, subset_sums
 from routebound.base.compiled import in_place_kernel
-from routebound.formulations.subsets.task import Task, sums
+from routebound.formulations.subsets.task import Task
 
 
 class UntimedRoutes:
@@ -16,7 +16,7 @@ class UntimedRoutes:
     def __init__(self, task: Task) -> None:
         times, costs, clients, fits = task
         self._costs, self._delays = costs.T.copy(), (times + clients["stay"]).T.copy()
-        self._waiting = sums(clients["weight"][:-1]) + clients["weight"][-1]
+        self._waiting = subset_sums(clients["weight"][:-1]) + clients["weight"][-1]
         self._onwards = np.empty((len(fits), len(clients)))
         """By set and node: the least cost from there, through the set, to the end."""
         self._onwards[0] = self._costs[-1] + self._waiting[0] * self._delays[-1]

@@ -24,13 +24,6 @@ from routebound.search.general.records import (
 from routebound.search.general.timing import timetable
 
 
-@inlined
-def uniform(state: Any) -> float:
-    """Lehmer's generator; strictly between 0 and 1."""
-    state.random = state.random * 48271 % 2147483647
-    return state.random / 2147483647
-
-
 @callee
 def drive(setting: Setting, draft: Draft, slot: int, number: int, is_trial: bool) -> float:
     """Work out the amounts of a slot's stops on one of a fleet's vehicles. Gives their price."""

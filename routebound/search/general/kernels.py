@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from routebound.base.compiled import callee, in_place_kernel
-from routebound.search.general.driving import loosen, measure, uniform
+from routebound.search.chance import uniform
+from routebound.search.general.driving import loosen, measure
 from routebound.search.general.records import (
     GUIDE,
     NOISE,

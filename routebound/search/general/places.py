@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from routebound.base.compiled import callee, inlined
-from routebound.search.general.driving import uniform
+from routebound.search.chance import uniform
 from routebound.search.general.records import (
     BARRED,
     DISTANCE,

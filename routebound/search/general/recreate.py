@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from routebound.base.compiled import callee, inlined
-from routebound.search.general.driving import drive, loosen, measure, price_of, touch, uniform
+from routebound.search.chance import uniform
+from routebound.search.general.driving import drive, loosen, measure, price_of, touch
 from routebound.search.general.places import free_station, list_places, toll_for
 from routebound.search.general.records import (
     BARRED,

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from routebound.base.compiled import callee, inlined
-from routebound.search.general.driving import loosen, measure, touch, uniform
+from routebound.search.chance import uniform
+from routebound.search.general.driving import loosen, measure, touch
 from routebound.search.general.records import LOOSE, NONE, Draft, Setting
 from routebound.search.layout import STAYS_PINNED
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from routebound.base.compiled import callee, in_place_kernel, inlined, pasted
+from routebound.search.chance import uniform
 from routebound.search.layout import STAYS_PINNED
 from routebound.search.strings.records import NONE, Draft, Setting
 
@@ -23,10 +24,7 @@ _NOISE = 1e-11
 
 @inlined
 def _uniform(setting: Setting) -> float:
-    """Lehmer's generator; strictly between 0 and 1."""
-    state = setting.state[0]
-    state.random = state.random * 48271 % 2147483647
-    return state.random / 2147483647
+    return uniform(setting.state[0])
 
 
 @callee

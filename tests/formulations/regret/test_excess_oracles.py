@@ -10,10 +10,10 @@ from routebound import FleetRegret, Instance
 from routebound.base.clock import Clock
 from routebound.engine import Duals
 from routebound.formulations.contract import Context
+from routebound.formulations.regret.appending import appended_plan
 from routebound.formulations.regret.cover import CoverRows
 from routebound.formulations.regret.excess_columns import reduced_cost
 from routebound.formulations.regret.excess_start import assignment_duals
-from routebound.formulations.regret.first_plan import first_plan
 from routebound.formulations.regret.least_excess import LeastExcessCover
 from routebound.problems.generators import ladder
 from routebound.problems.scoreboard import Scoreboard
@@ -168,5 +168,5 @@ def test_the_first_plan_keeps_the_fleet_and_the_destinations_or_is_none(shape):
         {"vehicles": 3, "capacity": 4, "demands": "unit"},
     ]:
         problem = FleetRegret(instance, minimize="sum", **keys)
-        assert problem.evaluate(first_plan(problem.rules)).feasible
-    assert first_plan(problem.replace(vehicles=2).rules) is None
+        assert problem.evaluate(appended_plan(problem.rules)).feasible
+    assert appended_plan(problem.replace(vehicles=2).rules) is None

@@ -12,7 +12,8 @@ from routebound.formulations.pacing import Pacing
 from routebound.formulations.routes.networks import route_network
 from routebound.formulations.routes.tour.parts import MOST_EDGES, Part, first_part, narrowed
 from routebound.formulations.routes.tour.tuning import Setting
-from routebound.problems.rules import Rules, folded
+from routebound.problems.limits import folded
+from routebound.problems.rules import Rules
 from routebound.separation.diagram import Steps
 from routebound.separation.stays import Nest
 

@@ -9,7 +9,7 @@ from routebound.problems.plan import Plan, Route
 from routebound.problems.rules import Rules
 
 
-def first_plan(rules: Rules) -> Plan | None:
+def appended_plan(rules: Rules) -> Plan | None:
     """Append each client, the nearest first and destinations last, where it adds the least regret.
 
     None if that strands a client. With every arc there and no limit but the fleet, it never does.
