@@ -65,6 +65,8 @@ def assess(
 
 
 def _report(found: "Assessment", output: Path | None) -> Iterator[str]:
+    from routebound.problems.scoreboard import gap_between
+
     result, count = found.result, len(found.faults)
     yield from (*result.reading, "")
     yield from (f"Fault: {fault}." for fault in found.faults[:_FAULTS_SHOWN])
@@ -83,7 +85,8 @@ def _report(found: "Assessment", output: Path | None) -> Iterator[str]:
     elif not count:
         own = next(own for own in found.objectives if own.value != own.bound)
         if own.value is not None and own.bound is not None:
-            share = math.ceil(1e4 * abs(own.value - own.bound) / max(own.value, own.bound)) / 100
+            sign = result.problem.sign
+            share = math.ceil(1e4 * (gap_between(sign * own.value, sign * own.bound) or 0.0)) / 100
             what = f" on {own.name.replace('_', ' ')}" * (len(found.objectives) > 1)
             yield f"The best possible plan is at most {share:g}% better than yours{what}."
 

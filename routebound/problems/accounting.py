@@ -173,7 +173,7 @@ def _about_times(keys: RoutingKeys, rules: Rules) -> Iterator[Doubt]:
 def _time_meant(key: str, value: float, keys: RoutingKeys, rules: Rules) -> str | None:
     """For a number such as 8.30 or 830, where times are those of a real day."""
     is_real = keys.instance.geographic and keys.instance.account.travel_unit == "minutes"
-    is_hours = 0 < value <= _LAST_HOUR and (key == "latest" or value % 1)
+    is_hours = value <= _LAST_HOUR and (key == "latest" or value % 1)
     hours, minutes = divmod(round(100 * value if is_hours else value), 100)
     if is_hours and (rules.clock_times or is_real):
         return f"{hours:02d}:{minutes if minutes < 60 else 0:02d}"

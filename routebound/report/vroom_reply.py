@@ -14,11 +14,10 @@ from routebound.formats.vroom.stating import Stating, slowness
 from routebound.formats.vroom.travel import Place
 from routebound.problems.driving import route_cost
 from routebound.problems.evaluator import drive
-from routebound.problems.instance import Instance
 from routebound.problems.routing import Routing
 from routebound.problems.rules import Costs
 from routebound.solver.result import Result, RouteRecord
-from routebound.solver.stored import dump_instance
+from routebound.solver.stored import differences
 
 Reply = dict[str, Any]
 
@@ -58,7 +57,7 @@ class _Answering:
             not isinstance(problem, Routing)
             or problem.instance.ids != tuple(self._stating.layout.ids)
             or sorted(n for own in self._spare.values() for n in own) != sorted(self._drivers)
-            or not self._is_stated_by_request(problem.instance)
+            or not self._is_stated_by_request(problem)
         ):
             raise InputError("this result is not of that request; solve from_vroom(request)")
         is_for_cost = [own for own in problem.minimize if own != "penalty"][:1] == ["cost"]
@@ -70,12 +69,12 @@ class _Answering:
             )
         self._problem = problem
 
-    def _is_stated_by_request(self, instance: Instance) -> bool:
+    def _is_stated_by_request(self, problem: Routing) -> bool:
         try:
-            stated = self._stating.instance(instance.account.source or "")
+            stated = self._stating.instance(problem.instance.account.source)
         except InputError:  # its times come from roads, which a reply does without
             return True
-        return dump_instance(stated) == dump_instance(instance)
+        return not differences(problem, problem.replace(instance=stated))
 
     def reply(self) -> Reply:
         result, rules = self._result, self._problem.rules
@@ -92,8 +91,7 @@ class _Answering:
         short = min(sum(exact), (cost.value or 0) - (cost.bound or 0))
         summary |= {"routes": len(routes), "unassigned": len(missed), "violations": []}
         summary |= {"status": result.status, "gap": short / (sum(exact) or 1.0)}
-        least = sum(exact) - short
-        summary["bound"] = max(0, math.ceil(round(least - self._rounded_off, 6)))
+        summary["bound"] = max(0, math.ceil(round(sum(exact) - short - self._rounded_off, 6)))
         summary["computing_times"] = {"solving": round(1000 * result.seconds)}
         return {"code": 0, "summary": summary, "unassigned": missed, "routes": routes}
 

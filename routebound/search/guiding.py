@@ -33,8 +33,10 @@ def guided(problem: RoutingProblem, context: Context, search: Search) -> Iterato
         if own.plan is not None:
             context.board.offer(own.plan)
 
-    own = Scoreboard(weighed, pass_on)
+    own, seen = Scoreboard(weighed, pass_on), None
     for _ in chain([None], search.steps(weighed, replace(context, board=own))):
-        if (plan := context.board.plan) is not None and plan is not own.plan:
+        plan = context.board.plan
+        if plan is not None and plan is not seen and plan is not own.plan:
             own.offer(plan)
+        seen = plan
         yield

@@ -123,19 +123,19 @@ class Config:
             return {key: located(table[key], self.folder, instance)}
 
         fleet = keys.get("fleet")
-        for one in fleet if isinstance(fleet, list) else [fleet]:
-            _check_placed(one)
         for key in keys.keys() & _FURTHER_FILES:
             if key != "fleet" or isinstance(fleet, str | os.PathLike):
                 keys |= source(keys, key)
         if "roads" in keys and not is_address(keys["roads"]):
             keys["roads"] = self._path(keys, "roads")
         if isinstance(fleet, list | dict):
+            vehicles = fleet if isinstance(fleet, list) else [fleet]
+            _check_placed([one for one in vehicles if isinstance(one, dict)])
             keys["fleet"] = [
                 one | source(one, "matrix")
                 if isinstance(one, dict) and isinstance(one.get("matrix"), str | os.PathLike)
                 else one
-                for one in (fleet if isinstance(fleet, list) else [fleet])
+                for one in vehicles
             ]
         return keys
 
@@ -227,10 +227,10 @@ def _keys_of(kind: type[Problem]) -> set[str]:
     return {"kind", "instance", *own}
 
 
-def _check_placed(vehicle: Any) -> None:
+def _check_placed(vehicles: list[dict[str, Any]]) -> None:
     """A line that is added at the end of a config belongs to its last vehicle."""
     others = _keys_of(problem_class("routing")).difference(Vehicle.model_fields)
-    for key in sorted(others.intersection(vehicle)) if isinstance(vehicle, dict) else ():
+    for key in (key for vehicle in vehicles for key in vehicle if key in others):
         raise InputError(
             f"'{key}' is no key of a vehicle; move it up, to just under the line [problem]"
         )

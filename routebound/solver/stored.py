@@ -39,7 +39,7 @@ def dump_problem(problem: Problem) -> dict[str, Any]:
     keys = problem.model_dump(mode="json", exclude={"instance", "fleet"}, exclude_unset=True)
     if isinstance(problem, RoutingProblem):
         keys |= {"fleet": list(map(_dump_vehicle, problem.fleet))} if problem.fleet else {}
-        keys["instance"] = dump_instance(problem.instance)
+        keys["instance"] = _dump_instance(problem.instance)
     return {"kind": problem.kind, **keys}
 
 
@@ -83,7 +83,7 @@ def load_problem(data: dict[str, Any]) -> Problem:
     return kind(**keys)
 
 
-def dump_instance(instance: Instance) -> dict[str, Any]:
+def _dump_instance(instance: Instance) -> dict[str, Any]:
     data = {field.name: vars(instance)[field.name] for field in fields(instance)}
     data["distances"] = dump_matrix(instance.matrix, instance.coordinates)
     data["allowed_depots"] = [[stop, list(own)] for stop, own in instance.allowed_depots.items()]

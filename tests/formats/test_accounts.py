@@ -267,6 +267,7 @@ def test_an_unused_column_stays_out_of_the_result(posed):
         ("latest", 830, "08:30"),
         ("latest", 8.30, "08:30"),
         ("earliest", 15.45, "15:45"),
+        ("latest", 0, "00:00"),
         ("latest", 480, None),
         ("earliest", 10, None),
     ],

@@ -131,7 +131,10 @@ def test_its_plan_has_the_same_cost_here_and_never_beats_our_bound(seed, tmp_pat
     penalty = sum(problem.instance.penalty[problem.instance.position(node)] for node in missed)
     rounded_off = found.objectives[-1].value - penalty - theirs["summary"]["cost"]
     waits = sum(bool(step["waiting_time"]) for own in theirs["routes"] for step in own["steps"])
-    assert abs(rounded_off) < (1e-6 if seed % 6 in (4, 5) else len(theirs["routes"]) + waits)
+    is_whole = problem.rules.is_whole((problem.rules.costs, *problem.rules.then)[-1])
+    most = 1e-6 if is_whole else len(theirs["routes"]) + waits
+    may_round_up = "time_window" in json.dumps(request)
+    assert (-most if may_round_up else -1e-6) < rounded_off < most
     ours = to_vroom(found.result, request)
     assert rank(ours) <= rank(theirs)
     assert rank(ours) < rank(theirs) or ours["summary"]["bound"] <= theirs["summary"]["cost"]

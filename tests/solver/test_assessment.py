@@ -152,3 +152,10 @@ def test_what_would_be_passed_over_is_refused(problem):
     with pytest.raises(InputError, match="remove start"):
         assess(problem, BEST, start=POOR)
     assert solve(problem, start=[{"stops": ["b"], "parts": [7]}]).status == "optimal"
+
+
+def test_the_command_gives_the_gap_of_a_later_objective(problem, tmp_path, capsys):
+    (plan := tmp_path / "plan.json").write_text(json.dumps(POOR))
+    keys = ["--capacity", "2", "--minimize", '["vehicles", "cost"]']
+    assert run(["assess", str(tmp_path / "stops.csv"), str(plan), *keys]) == 0
+    assert capsys.readouterr().out.endswith("at most 14.29% better than yours on cost.\n")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from routebound.base.arrays import Floats
+from routebound.base.arrays import Floats, is_whole
 from routebound.base.errors import InputError
 from routebound.formats.tariffs import Measure, Travelling, capacity_key, in_our_terms, load_fields
 from routebound.formats.text import PathLike
@@ -209,7 +209,7 @@ class Stating:
         penalty = np.full(len(priorities), 10.0 ** len(str(math.ceil(most))))
         room = np.sum([own.capacity for own in vehicles], axis=0)
         is_short = (self._loads("delivered").sum(axis=0) > room).any()
-        if is_short or penalty.sum() > _LARGEST_SUM or any((own % 1).any() for own in legs):
+        if is_short or penalty.sum() > _LARGEST_SUM or not all(map(is_whole, legs)):
             return np.ones(len(priorities)), _IN_TURN
         return penalty, ()
 
