@@ -20,7 +20,7 @@ from routebound.search.tightening import tighten
 _MOST_FOR_NEAREST = 10_000
 """Going to the nearest client can need far fewer routes than savings, but takes quadratic time."""
 _CLIENTS_PER_TURN = 25
-"""For a length, string removals get one more turn for every so many clients over the first 50."""
+"""String removals get one more turn for every so many clients over the first 50."""
 _MANY = 150
 """With more clients, the general search gets two turns to PyVRP's one."""
 _LEAST_SHARE = 0.2
@@ -45,10 +45,8 @@ class RouteSearch:
             return
         problem = problem if rules is problem.rules else problem.restated(rules)
         if by_regions:
-            once = bool(rules.costs.per_route) and not is_regional(rules)
-            yield from in_regions(problem, context, refiner_for(rules), once)
-            if not once:  # the last few routes can go only if all others make room
-                return
+            yield from in_regions(problem, context, refiner_for(rules))
+            return
         searches = [(search.steps(problem, context), turns) for search, turns in _team(rules)]
         yield from in_turns(searches, context, adapts=not rules.is_plain)
 
@@ -90,10 +88,10 @@ def refiner_for(rules: Rules) -> Refiner:
 
 def _team(rules: Rules) -> list[tuple[Search, int]]:
     """The searches, each with the pieces of work in its turn."""
-    costs = rules.costs
-    turns = 1 if costs.per_route else max(1, len(rules.clients) // _CLIENTS_PER_TURN - 1)
     if _suits_strings(rules):
-        return [(PyvrpSearch(), 1), (StringSearch(), turns)]
+        turns = max(1, len(rules.clients) // _CLIENTS_PER_TURN - 1)
+        team: list[tuple[Search, int]] = [(PyvrpSearch(), 1), (StringSearch(), turns)]
+        return team[::-1] if rules.costs.per_route else team
     if rules.is_plain and rules.reload:
         from routebound.search.latency import LatencySearch
 

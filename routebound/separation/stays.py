@@ -8,7 +8,6 @@ memory of their nodes. The cuts need no new states in a `Diagram`: they only cha
 from typing import NamedTuple
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
 
 from routebound.base.arrays import Bools, Floats, Ints
 from routebound.base.compiled import in_place_kernel
@@ -30,12 +29,13 @@ class Nest(NamedTuple):
 
     @classmethod
     def of(cls, lengths: Floats) -> "Nest":
+        from scipy.cluster.hierarchy import linkage  # slow to import, and seldom needed
+
         size, apart = len(lengths), np.minimum(lengths, lengths.T)
         apart = apart.clip(0.0, apart.max(where=np.isfinite(apart), initial=0.0))
         np.fill_diagonal(apart, 0.0)
-        merges = 1 + linkage(apart[1:, 1:][np.triu_indices(size - 1, 1)], "average")[:, :2].astype(
-            int
-        )
+        pairs = apart[1:, 1:][np.triu_indices(size - 1, 1)]
+        merges = 1 + linkage(pairs, "average")[:, :2].astype(int)
         parents, inside = (
             np.full(2 * size - 2, 2 * size - 3),
             np.eye(2 * size - 2, size, dtype=bool),

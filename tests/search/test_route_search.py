@@ -4,10 +4,11 @@ import math
 import numpy as np
 import pytest
 
-from routebound import CapacitatedRouting, DistanceRouting, Instance, read
+from routebound import CapacitatedRouting, DistanceRouting, Instance, RegretRouting, read
 from routebound.base.clock import Clock
 from routebound.formulations.contract import Context
 from routebound.problems.scoreboard import Scoreboard
+from routebound.search.construction import first_plan
 from routebound.search.routes import RouteSearch
 from routebound.search.strings import StringSearch
 from tests import brute
@@ -71,6 +72,26 @@ def test_string_removals_pack_stops_into_the_fewest_routes():
     instance = Instance(1 - np.eye(len(demand)), demand=demand)
     problem = DistanceRouting(instance, capacity=100, max_length=50)
     assert searched(StringSearch(), Strict(problem), 60).cost == 10
+
+
+def test_string_removals_fill_as_few_vehicles_as_the_demand_allows():
+    instance = read(public("cvrplib/X/X-n195-k51.vrp"))
+    problem = DistanceRouting(instance, max_length=1e6)
+    assert searched(StringSearch(), Strict(problem), 30, enough=51).cost == 51
+
+
+def test_string_removals_make_do_with_the_fewest_vehicles_that_are_published():
+    problem = CapacitatedRouting(
+        read(public("solomon100/R112.txt"), distances="tenths"), vehicles=9
+    )
+    assert searched(StringSearch(), Strict(problem), 10, enough=1e9).plan
+
+
+def test_string_removals_come_within_a_tenth_of_the_bound_for_a_regret_on_a_thousand_stops():
+    instance = read(public("cvrplib/X/X-n1001-k43.vrp"))
+    board, near = Strict(RegretRouting(instance, max_regret=100, capacity="none")), 1.1 * 35
+    board.offer(first_plan(board.problem.rules))
+    assert searched(StringSearch(), board, 20, enough=near).cost <= near
 
 
 def test_a_seed_repeats_a_run():

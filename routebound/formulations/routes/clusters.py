@@ -4,7 +4,6 @@ Where one arc is forbidden, a near copy often takes its place. No such way leads
 """
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
 
 from routebound.engine import Solution
 from routebound.engine.strong import Branching
@@ -20,6 +19,8 @@ class Clusters:
     """The sets that single and average linkage form. One with the depot stands for the rest."""
 
     def __init__(self, model: RouteModel) -> None:
+        from scipy.cluster.hierarchy import linkage  # slow to import, and seldom needed
+
         self._model, size = model, model.size
         nodes = np.append(model.rules.depots[0], model.rules.clients)
         apart = model.rules.travel[np.ix_(nodes, nodes)]

@@ -39,13 +39,11 @@ def is_regional(rules: Rules) -> bool:
 
 
 def gains_by_regions(rules: Rules) -> bool:
-    """For the string search."""
-    return len(rules.clients) > _SOME
+    """For the string search. The last few routes of a count can go only if all others make room."""
+    return len(rules.clients) > _SOME and not rules.costs.per_route
 
 
-def in_regions(
-    problem: RoutingProblem, context: Context, refiner: Refiner, once: bool = False
-) -> Iterator[None]:
+def in_regions(problem: RoutingProblem, context: Context, refiner: Refiner) -> Iterator[None]:
     """Runs of annealing over the whole plan, each from the best and longer than the last."""
     rules, board, clock = problem.rules, context.board, context.clock
     if not rules.most_routes:
@@ -74,8 +72,6 @@ def in_regions(
                 board.offer(work.plan)
                 offered = done
             yield
-        if once:
-            return
         regions, took = _GROWTH * regions, clock.elapsed - began
         work = Patchwork(rules, board.plan.routes if board.plan else (), context.rng)
 

@@ -13,15 +13,21 @@ from routebound.search.layout import Records, nearest_clients, record
 
 NONE = -1
 """No node, or no route."""
+NOISE = 1e-11
+LEAST_FINE = 2
+"""A loose client costs so many usual steps, and one more for each of its absences."""
 _NEAREST = 100
 
-NODE = record("absences pinned", "demand service release deadline remoteness")
+# A route's length counts its last stop's `ending`. `absences` are the changes that a client has
+# spent on no route, and while it `rests`, no place is sought for it.
+NODE = record("pinned rests", "demand service release deadline remoteness ending absences")
 FLEET = record("depot end vehicles", "capacity latest_finish")
 # `leg` leads to the stop. The vehicle can leave it at `leave`, and must reach it by `latest`.
 STOP = record("route before after", "leg leave latest")
 ROUTE = record("fleet first last size broken", "load length last_leg")
 TOTALS = record("loose", "length")
-STATE = record("timed touched random", "best_length")
+# For `races`, see `weigh_time_to_spare`. A `usual_step` is what one more stop adds to a route.
+STATE = record("timed races tried_all touched random", "best_length usual_step")
 
 
 class Setting(NamedTuple):
@@ -70,10 +76,13 @@ def make_setting(rules: Rules, rng: np.random.Generator) -> Setting:
     state = np.zeros(1, STATE)
     state["timed"] = rules.has_windows or np.isfinite(fleets["latest_finish"]).any()
     state["random"] = rng.integers(1, 2**31 - 1)
+    clients, nearest = rules.clients, nearest_clients(travel, rules.clients, _NEAREST)
+    legs = travel[clients, nearest[clients, min(4, len(clients) - 1)]]
+    state["usual_step"] = legs[np.isfinite(legs)].sum() / len(legs) or 1.0
     return Setting(
         travel,
         travel_into,
-        nearest_clients(travel, rules.clients, _NEAREST),
+        nearest,
         np.array([fleet.serves for fleet in rules.fleets]),
         rules.clients.astype(np.int64),
         nodes,
@@ -82,6 +91,19 @@ def make_setting(rules: Rules, rng: np.random.Generator) -> Setting:
         np.zeros(len(travel), np.int64),
         np.zeros(len(travel)),
     )
+
+
+def weigh_time_to_spare(setting: Setting, rules: Rules, routes: int) -> None:
+    """For a count, any length only guides the search. Where open routes *race* against deadlines,
+    what leaves room for more stops is the time that they have to spare at their ends."""
+    clients, nodes, state = setting.clients, setting.nodes, setting.state[0]
+    due = nodes["deadline"][clients] + nodes["service"][clients]
+    if rules.can_wait or not np.isfinite(due).all() or (setting.fleets["end"] != NONE).any():
+        return
+    spare = float(np.mean(rules.deadline[clients] - rules.direct[clients]))
+    nodes["ending"][clients], state["races"] = spare - due, True
+    if (for_each := spare * routes / len(clients)) > 0:
+        state["usual_step"] = min(state["usual_step"], for_each)
 
 
 def make_draft(setting: Setting, routes: Sequence[Route], slots: int) -> Draft:

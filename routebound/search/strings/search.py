@@ -11,7 +11,13 @@ from routebound.problems.plan import Plan, Route
 from routebound.problems.problem import RoutingProblem
 from routebound.problems.rules import Rules
 from routebound.search.strings.kernels import iterate
-from routebound.search.strings.records import make_draft, make_setting, plan_of
+from routebound.search.strings.records import (
+    LEAST_FINE,
+    make_draft,
+    make_setting,
+    plan_of,
+    weigh_time_to_spare,
+)
 from routebound.search.strings.turning import can_turn, turned
 
 _CHANGES = 6_000
@@ -26,6 +32,8 @@ _LEAD_HEATS = (0.0, 0.06, 0.02, 0.005)
 _GROWTH = 2
 _PATIENCE = 20
 """Pieces before the first attempt at one route fewer is given up."""
+_HALF_LIFE = 300_000
+"""The changes after which an absence counts half."""
 _CHANGES_IN_REGION = 30
 """For each of its clients."""
 _HEATS, _HEATS_WITH_WINDOWS = (0.7, 0.025), (3.0, 0.06)
@@ -96,7 +104,7 @@ class _Walk:
         changes = _CHANGES_IN_REGION * len(rules.clients)
         if rules.costs.per_route and board.offer(start).feasible:
             while len(routes := _routes_of(known := board.plan)) > fewest_routes(rules):
-                self._begin(sorted(routes, key=lambda own: len(own.stops))[1:], len(routes) - 1)
+                self._begin_without_one(routes)
                 self._advance(0.0, changes)
                 if board.plan is known:
                     break
@@ -110,9 +118,7 @@ class _Walk:
 
     def _annealed(self, progress: float, changes: int, stops: int) -> Plan:
         """For a whole draft, whose routes have about so many stops."""
-        rules, nodes = self._rules, self._rules.clients
-        near = self._setting.nearest[nodes, min(4, len(nodes) - 1)]
-        usual = float(rules.travel[nodes, near].mean())
+        rules, usual = self._rules, float(self._state["usual_step"])
         self._state["best_length"] = 0.0  # the last draft is wanted, and not the best
         hot, cold = _HEATS_WITH_WINDOWS if rules.can_wait else _HEATS
         heat, stops = usual * hot * (cold / hot) ** progress, min(stops, _LONG)
@@ -130,14 +136,14 @@ class _Walk:
 
     def fewer_routes(self) -> Iterator[None]:
         """Dissolve one of the best plan's routes, and find room for its clients."""
-        absences, least = self._setting.nodes["absences"], fewest_routes(self._rules)
+        least = fewest_routes(self._rules)
         for attempt in itertools.count():
-            known = self._board.plan
-            routes = sorted(_routes_of(known), key=lambda route: len(route.stops))
-            if known and len(routes) <= least:
+            if not (known := self._board.plan):
+                self._begin([], self._rules.most_routes)
+            elif len(routes := _routes_of(known)) > least:
+                self._begin_without_one(routes)
+            else:
                 return
-            absences[:] = 0
-            self._begin(routes[1:], len(routes) - 1 if known else self._rules.most_routes)
             for _ in range(_PATIENCE * (1 + attempt)):
                 self._advance(0.0)
                 if self._board.plan is known:  # while success comes at once, go straight on
@@ -145,14 +151,22 @@ class _Walk:
                 if self._board.plan is not known:
                     break
 
+    def _begin_without_one(self, routes: Sequence[Route]) -> None:
+        """That is the route whose clients have been the least trouble."""
+        weigh_time_to_spare(self._setting, self._rules, len(routes))
+        fines = self._setting.nodes["absences"] + LEAST_FINE
+        ranked = sorted(routes, key=lambda route: fines[list(route.stops)].sum())
+        self._begin(ranked[1:], len(routes) - 1)
+
     def _begin(self, routes: Sequence[Route], slots: int) -> None:
         self._draft, *self._copies = (make_draft(self._setting, routes, slots) for _ in range(3))
-        self._state["best_length"] = math.inf
+        self._state["best_length"], self._state["tried_all"] = math.inf, False
 
     def _advance(self, heat: float, changes: int = _CHANGES) -> None:
         before, (kept, best) = float(self._state["best_length"]), self._copies
         with self._context.clock.alarm() as alarm:
             iterate(self._setting, self._draft, kept, best, changes, heat, alarm)
+        self._setting.nodes["absences"] *= 0.5 ** (changes / _HALF_LIFE)
         if self._state["best_length"] < before:
             self._board.offer(plan_of(best))
 
