@@ -9,7 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from routebound.base.clock import Clock
 from routebound.base.errors import InputError
+from routebound.formulations.latency.crews import Crews
+from routebound.formulations.latency.frontier import quick_bound
 from routebound.problems import matrices
 from routebound.problems.cvrp import CapacitatedRouting
 from routebound.problems.fleet_regret import FleetRegret
@@ -51,6 +54,7 @@ def steps(papers: bool = False) -> Iterator[Step]:
     }.items():
         yield name, partial(_solve, problem)
     yield "cuts for hard problems", _separate_with_memory
+    yield "latency on long routes", _bound_by_trees
     yield "proofs", partial(_certify, CapacitatedRouting(_town(40), capacity=35))
     yield "proofs of further rules", partial(_certify, Routing(_town(12), fleet=vans))
     yield "proofs by potentials", partial(_certify, Routing(_town(3000), capacity=50))
@@ -85,6 +89,10 @@ def _separate_with_memory() -> None:
     """No problem that is quick to solve gets this far."""
     halves = Walks.of([(1, 2), (2, 3), (1, 3)], [0] * 3), np.full(3, 0.5)
     violated_rank_ones(*halves, 4, [], Wish(1, 3, Memory.NODES))
+
+
+def _bound_by_trees() -> None:
+    quick_bound(Crews(LatencyRouting(_town(20)).rules), Clock())
 
 
 def _certify(problem: Problem) -> None:

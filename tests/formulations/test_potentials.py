@@ -9,17 +9,23 @@ import pytest
 from routebound import (
     CapacitatedRouting,
     FleetRegret,
+    Instance,
     LatencyRouting,
     RegretRouting,
     solve,
 )
-from routebound.formulations.potentials import sweep
+from routebound.base.clock import Clock
+from routebound.formulations.latency.crews import Crews
+from routebound.formulations.latency.frontier import quick_bound
+from routebound.formulations.potentials import Climbed, sweep
+from routebound.formulations.routes import formulation
 from routebound.solver.pipeline import Pipeline
 from routebound.solver.settings import Settings
-from tests import rides_brute, routing_brute, routing_cases
+from tests import brute, rides_brute, routing_brute, routing_cases
 from tests.checker.test_certifying import optimum
 from tests.climbing import all_lean, by_potentials, far_villages, town
 from tests.clocks import cut_ever_later
+from tests.random_problems import random_problem
 from tests.rescaled import ALL_KINDS, any_problem, scaled
 
 SEEDS = int(os.environ.get("POTENTIAL_SEEDS", "2"))
@@ -125,3 +131,19 @@ def test_a_climb_that_is_cut_short_has_a_true_bound(monkeypatch):
     bounds = list(cut_ever_later(run, growth=2))
     assert bounds == sorted(bounds)
     assert bounds[0] < 0.95 * best < bounds[-1] <= best
+
+
+def test_a_latency_with_long_routes_gets_the_bound_from_trees_too(monkeypatch):
+    """Every leg takes 1, so the stops are served at 1, 2, 3 and so on."""
+    monkeypatch.setattr(formulation, "climb", lambda *_: Climbed())
+    monkeypatch.setattr(formulation, "why_no_lp", lambda *_: ", by request")
+    result = solve(LatencyRouting(Instance(1 - np.eye(81)), vehicles=1), goal="bound")
+    assert 0.95 * sum(range(81)) <= result.bound <= sum(range(81))
+    assert result.relaxation.notes == ("the bound is from trees, by request",)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_quick_bound_from_trees_never_passes_the_optimum(seed):
+    problem = random_problem("latency", seed)
+    if problem.is_textbook and (least := brute.optimum(problem)) is not None:
+        assert quick_bound(Crews(problem.rules), Clock()) <= least + 1e-6

@@ -12,6 +12,8 @@ from routebound.formulations.latency.crews import Crews
 from routebound.separation.trees import Tree, TreeFrontier
 
 _TIMES = 1000
+_SHARES = (3 / 6, 1 / 6, 2 / 6, 4 / 6, 5 / 6)
+"""Of the horizon: the times at which a quick bound is sharp."""
 
 
 class NearTree(NamedTuple):
@@ -32,30 +34,60 @@ class Frontiers:
     complete: bool = True
 
 
-def trace_frontiers(crews: Crews, clock: Clock) -> Frontiers:
-    """For each radius, find the bipoint trees of Corollary 3.3 for all weights.
+class _Served:
+    """The most weight that can be served by each time.
 
     The k paths up to time t lie within radius t and take at most kt in all, which limits the
     weight that they serve. The cost of a plan is the integral of the weight not yet served.
     """
-    reach, found = crews.reach, Frontiers()
-    legs, weights = _merged_legs(crews), np.append(0.0, crews.weights[reach.clients])
-    times = np.union1d(reach.earliest, np.linspace(0.0, crews.horizon, _TIMES))
-    # Between two times the limit is concave, so its value in the middle is at least its mean.
-    middles = (times[:-1] + times[1:]) / 2
-    within = np.searchsorted(reach.earliest, times[:-1], side="right")
-    most, source = np.cumsum(weights)[within], np.full(len(middles), np.inf)
-    for count in _coarse_to_fine(reach.earliest):
+
+    def __init__(self, crews: Crews, clock: Clock) -> None:
+        reach, self._clock = crews.reach, clock
+        self._legs = _merged_legs(crews)
+        self._weights = np.append(0.0, crews.weights[reach.clients])
+        self._times = times = np.union1d(reach.earliest, np.linspace(0.0, crews.horizon, _TIMES))
+        # Between two times the limit is concave, so its value in the middle is at least its mean.
+        self._budgets = crews.vehicles * (times[:-1] + times[1:]) / 2
+        self._within = np.searchsorted(reach.earliest, times[:-1], side="right")
+        self._most = np.cumsum(self._weights)[self._within]
+        self._source = np.full(len(self._budgets), np.inf)
+
+    @property
+    def bound(self) -> float:
+        waiting = (self._weights.sum() * (1 - ROUND_OFF) - self._most).clip(0.0)
+        return float(np.diff(self._times) @ waiting)
+
+    def frontier(self, count: int) -> TreeFrontier:
+        """On so many of the nearest clients."""
+        near = slice(count + 1)
+        return TreeFrontier(self._legs[near, near], self._weights[near], clock=self._clock)
+
+    def limit_by(self, frontier: TreeFrontier, count: int) -> None:
+        for at in np.flatnonzero((self._within <= count) & (count < self._source)).tolist():
+            self._most[at] = min(self._most[at], frontier.most_weight(self._budgets[at]))
+            self._source[at] = count
+
+
+def trace_frontiers(crews: Crews, clock: Clock) -> Frontiers:
+    """For each radius, find the bipoint trees of Corollary 3.3 for all weights."""
+    earliest, served, trees = crews.reach.earliest, _Served(crews, clock), []
+    for count in _coarse_to_fine(earliest):
         if clock.expired:
             break
-        frontier = TreeFrontier(legs[: count + 1, : count + 1], weights[: count + 1], clock=clock)
-        found.trees += _corners(frontier, float(reach.earliest[count - 1]))
-        for at in np.flatnonzero((within <= count) & (count < source)).tolist():
-            most[at] = min(most[at], frontier.most_weight(crews.vehicles * middles[at]))
-            source[at] = count
-    waiting = (weights.sum() * (1 - ROUND_OFF) - most).clip(0.0)
-    found.bound, found.complete = float(np.diff(times) @ waiting), not clock.expired
-    return found
+        frontier = served.frontier(count)
+        trees += _corners(frontier, float(earliest[count - 1]))
+        served.limit_by(frontier, count)
+    return Frontiers(served.bound, trees, not clock.expired)
+
+
+def quick_bound(crews: Crews, clock: Clock) -> float:
+    """Nearly as high as that of `trace_frontiers`, from a few trees within the widest radius."""
+    served, count = _Served(crews, clock), len(crews.reach.clients)
+    frontier = served.frontier(count)
+    for share in _SHARES:
+        frontier.for_budget(share * crews.vehicles * crews.horizon)
+    served.limit_by(frontier, count)
+    return served.bound
 
 
 def _merged_legs(crews: Crews) -> Floats:

@@ -27,6 +27,7 @@ from routebound.problems.rules import Rules
 RESUMED = "the search went on from a checkpoint, so this bound is that of its open nodes"
 _MANY_CLIENTS = 400
 """From here on, potentials give a good bound long before the LP does."""
+_LONG_ROUTE = 60
 _MOST_ARCS = 8_000_000
 _ARCS_PER_SECOND = 150_000
 _PAIRS_PER_ARC = 200
@@ -60,10 +61,12 @@ class RouteFormulation(LinearFormulation):
         if is_for_potentials(problem.rules, context):
             bound = -math.inf if context.certifies else plain_bound(problem.rules)
             context.board.raise_bound(bound)
+            context.board.raise_bound(by_trees := _by_trees(problem, context))
             climbed = climb(problem.rules, context)
-            bound = max(bound, climbed.bound)
+            bound = max(bound, by_trees, climbed.bound)
             if (reason := why_no_lp(problem.rules, context.clock)) or context.board.gap == 0:
-                return Relaxation(bound, notes=(f"the bound is from potentials{reason}",))
+                source = "trees" if bound == by_trees > climbed.bound else "potentials"
+                return Relaxation(bound, notes=(f"the bound is from {source}{reason}",))
         takes_any_way = context.goal == "best" and not context.certifies
         if takes_any_way and (easier := easier_than(problem.rules)):
             bound_by(easier, problem, context, self)
@@ -96,6 +99,19 @@ def is_for_potentials(rules: Rules, context: Context) -> bool:
     """Where the LP's own value is asked for, they only stand in for it."""
     is_many = context.goal == "best" and len(rules.clients) >= _MANY_CLIENTS
     return is_many or bool(why_no_lp(rules, context.clock))
+
+
+def _by_trees(problem: RoutingProblem, context: Context) -> float:
+    """For a latency with long routes, where potentials are weakest. No proof file can hold it."""
+    rules = problem.rules
+    if not (problem.kind == "latency" and problem.is_textbook) or context.certifies:
+        return -math.inf
+    if rules.is_large or not 0 < _LONG_ROUTE * rules.most_routes < len(rules.clients):
+        return -math.inf
+    from routebound.formulations.latency.crews import Crews
+    from routebound.formulations.latency.frontier import quick_bound
+
+    return quick_bound(Crews(rules), context.clock.share(0.5))
 
 
 def has_room_for_lp(rules: Rules) -> bool:
