@@ -22,7 +22,8 @@ _MOST_FOR_NEAREST = 10_000
 _CLIENTS_PER_TURN = 25
 """String removals get one more turn for every so many clients over the first 50."""
 _MANY = 150
-"""With more clients, the general search gets two turns to PyVRP's one."""
+"""With more clients, the general search gets two turns to PyVRP's one. With fewer, a count is
+lowered by PyVRP and by string removals in equal turns."""
 _LEAST_SHARE = 0.2
 
 
@@ -90,8 +91,9 @@ def _team(rules: Rules) -> list[tuple[Search, int]]:
     """The searches, each with the pieces of work in its turn."""
     if _suits_strings(rules):
         turns = max(1, len(rules.clients) // _CLIENTS_PER_TURN - 1)
-        team: list[tuple[Search, int]] = [(PyvrpSearch(), 1), (StringSearch(), turns)]
-        return team[::-1] if rules.costs.per_route else team
+        if rules.costs.per_route and len(rules.clients) > _MANY:
+            return [(StringSearch(), turns), (PyvrpSearch(), 1)]
+        return [(PyvrpSearch(), 1), (StringSearch(), 1 if rules.costs.per_route else turns)]
     if rules.is_plain and rules.reload:
         from routebound.search.latency import LatencySearch
 
