@@ -147,3 +147,13 @@ def test_the_quick_bound_from_trees_never_passes_the_optimum(seed):
     problem = random_problem("latency", seed)
     if problem.is_textbook and (least := brute.optimum(problem)) is not None:
         assert quick_bound(Crews(problem.rules), Clock()) <= least + 1e-6
+
+
+@pytest.mark.parametrize("seconds", [0, math.inf])
+@pytest.mark.parametrize("factor", [1e-6, 1e9])
+def test_the_quick_bound_from_trees_holds_with_odd_times_and_no_time(factor, seconds):
+    for seed in range(6):
+        times = np.random.default_rng(seed).uniform(0, 1, (7, 7)) ** 3 * (1 - np.eye(7))
+        least = brute.optimum(LatencyRouting(Instance(times), vehicles=1 + seed % 2))
+        rules = LatencyRouting(Instance(factor * times), vehicles=1 + seed % 2).rules
+        assert 0 < quick_bound(Crews(rules), Clock(seconds)) <= factor * least

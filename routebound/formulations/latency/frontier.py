@@ -1,6 +1,6 @@
 """Trees that are as good as any set of paths, for each radius around the depots."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,14 +24,14 @@ class NearTree(NamedTuple):
     radius: float
 
 
-@dataclass
+@dataclass(frozen=True)
 class Frontiers:
     """Step S2 of Post and Swamy's Algorithm 3, and the bound that it proves on the way."""
 
-    bound: float = 0.0
+    bound: float
     """At most BNSLB."""
-    trees: list[NearTree] = field(default_factory=list)
-    complete: bool = True
+    trees: list[NearTree]
+    complete: bool
 
 
 class _Served:

@@ -28,6 +28,7 @@ RESUMED = "the search went on from a checkpoint, so this bound is that of its op
 _MANY_CLIENTS = 400
 """From here on, potentials give a good bound long before the LP does."""
 _LONG_ROUTE = 60
+"""Stops for each vehicle, above which trees may bound a latency better than potentials."""
 _MOST_ARCS = 8_000_000
 _ARCS_PER_SECOND = 150_000
 _PAIRS_PER_ARC = 200
