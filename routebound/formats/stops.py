@@ -8,11 +8,12 @@ from itertools import islice
 
 from routebound.base.errors import InputError
 from routebound.formats.draft import Draft
-from routebound.formats.matrix import matrix_alone, share_of_numbers
+from routebound.formats.matrix import matrix_alone
 from routebound.formats.stop_table import StopTable
 from routebound.formats.tables import leftovers
 from routebound.formats.tables.cells import Row, quoted
 from routebound.formats.tables.fleet_titles import holds_a_fleet
+from routebound.formats.tables.matrix_layout import share_of_numbers
 from routebound.formats.tables.options import Options
 from routebound.formats.tables.sheets import Sheet, delimited_sheet, fitted
 from routebound.formats.tables.table import Table
