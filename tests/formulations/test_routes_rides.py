@@ -1,6 +1,8 @@
 """Pickups, pairs, reloads and breaks against a brute force. Set ROUTING_SEEDS for a longer run."""
 
 import os
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -10,13 +12,13 @@ from routebound.base.clock import Clock
 from routebound.engine import Column, Duals, Solution
 from routebound.engine.pricing import price
 from routebound.formulations.contract import Context
-from routebound.formulations.routes import closing, easier, formulation, program
+from routebound.formulations.routes import closing, easier, formulation, program, trips
 from routebound.formulations.routes.formulation import RouteFormulation
 from routebound.formulations.routes.leads import lead_of
 from routebound.formulations.routes.model import RouteModel
 from routebound.formulations.routes.rows import Crossing, branching_rows, flags, rank_one_row
 from routebound.problems.evaluator import is_feasible_route
-from routebound.problems.plan import Route
+from routebound.problems.plan import Plan, Route
 from routebound.problems.scoreboard import Scoreboard
 from routebound.separation.tallies import RankOne
 from routebound.solver import searching
@@ -134,6 +136,30 @@ def test_trips_are_strung_into_a_plan_that_their_bound_proves():
     assert relaxation.notes == ("the bound gives each trip a vehicle of its own",)
     assert board.bound == board.cost == pytest.approx(solve(Routing(stops, capacity=10)).objective)
     assert len(board.plan.routes) == 1
+
+
+def test_search_plunges_among_trips_and_gets_their_leads(monkeypatch):
+    rng = np.random.default_rng(0)
+    stops = Instance.from_coordinates(
+        100 * rng.random((30, 2)), demand=[0, *rng.integers(1, 9, 29)]
+    )
+    problem = Routing(stops, fleet=[Vehicle(capacity=25, reload=True, count=1)])
+    board, suggested, heard = Scoreboard(problem), Plan((Route(0, (1, 2)), Route(0, (3,)))), []
+
+    def plunge(plunging, *_):
+        plunging._board.lead = suggested
+        yield
+
+    def restored(plan):
+        heard.append(plan)
+        return trips.strung(problem.rules, plan)
+
+    monkeypatch.setattr(closing.Plunging, "steps", plunge)
+    relaxed = replace(easier.easier_than(problem.rules), restored=restored)
+    context = Context(board, cuts=False, search=lambda: next(board.errand or iter(()), None))
+    easier.bound_by(relaxed, problem, context, RouteFormulation())
+    assert suggested in heard
+    assert len(list(islice(board.errand, 10))) < 10
 
 
 def test_a_lead_takes_the_most_used_routes_and_each_client_once():

@@ -4,9 +4,10 @@ Trips are far shorter than the routes that reload, so their LP takes its cuts mu
 that are not tied in pairs are far quicker to price, while they mostly need as many routes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 from routebound.formulations.contract import Context, Formulation
 from routebound.formulations.routes import trips
@@ -64,11 +65,21 @@ def bound_by(easier: Easier, problem: RoutingProblem, context: Context, lp: Form
         context.search()
         exchange()
 
+    def relay() -> Iterator[None]:
+        """As an errand, this hands leads over as often as the true search can take them."""
+        while not clock.expired:
+            errand, own.errand = own.errand, None
+            for _ in chain(errand or (), [None]):
+                exchange()
+                yield
+
     inner = replace(context.about(own.problem, clock), board=own, watch=exchange, search=search)
     exchange()
     close = lp.relax(own.problem, inner).close
     if close and easier.restored:
+        board.errand = relay()
         close(inner)
+        clock.stop()
     exchange()
 
 
