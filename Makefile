@@ -54,7 +54,8 @@ $(LOWEST)/installed: pyproject.toml .ci/lowest.py
 		-e ".[cluster,roads]" gpxpy jsonschema mkdocs mypy pandas pytest pytest-xdist
 	touch $@
 
-# The solvers that benchmarks/ compares with. They are no dependencies.
+# The solvers that benchmarks/ compares with. They are no dependencies. The cspy that VRPy needs has
+# no wheel for a Python after 3.11, where pip would take an older one that VRPy cannot import.
 peers:
-	$(PYTHON) -m venv .venv-peers
-	.venv-peers/bin/pip install --quiet VRPSolverEasy==0.1.3 vrpy==0.5.1
+	$(or $(shell bash .ci/python 3.11),python3.11) -m venv --clear .venv-peers
+	.venv-peers/bin/pip install --quiet VRPSolverEasy==0.1.3 vrpy==0.5.1 cspy==1.0.3 'pulp<3'
