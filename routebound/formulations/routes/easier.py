@@ -74,6 +74,8 @@ def bound_by(easier: Easier, problem: RoutingProblem, context: Context, lp: Form
                 yield
 
     inner = replace(context.about(own.problem, clock), board=own, watch=exchange, search=search)
+    if easier.restored:  # its plans are only leads, so the true search keeps a core throughout
+        inner = replace(inner, threads=max(1, context.threads - 1))
     exchange()
     close = lp.relax(own.problem, inner).close
     if close and easier.restored:
